@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypedDict, TypeVar, Unpack
 
-from ..analysis import browse
 from ..analysis.claims import CLAIM_TOLERANCE
 from ..compiler.program import Document, Program
 from ..compiler.sources import cache, folders
@@ -23,6 +22,7 @@ from .report import Report
 from .running import EVERY_STAGE, RunPlan, paths_among
 
 if TYPE_CHECKING:
+    from ..analysis import browse
     from ..analysis.solve.fill_tables import FillTable
 
 _Writer = TypeVar("_Writer")
@@ -116,6 +116,7 @@ class Specification:
 
     def inputs(self, units: str = "us", stage: str | None = None) -> list[browse.InputInfo]:
         """Every input; or those that a stage can read, the usual ones first."""
+        from ..analysis import browse
         from ..reports.template import wanted
 
         every = {info.name: info for info in browse.inputs(self._program, require_system(units))}
@@ -133,6 +134,8 @@ class Specification:
 
     def rules(self, name: str | None = None) -> list[browse.Rule]:
         """Every rule in force, or those of one clause, quantity, check or table."""
+        from ..analysis import browse
+
         return browse.rules(self._program) if name is None else browse.find(self._program, name)
 
     def table(

@@ -2,52 +2,67 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Iterable
+from importlib import import_module
 from typing import Annotated
 
 import typer
 
 from ..api import SpringlineError, worded_by
-from . import auditing, authoring, browsing, editions, reviewing, solving
-from .letter import letter
-from .serving import serve
 from .streams import READER_LEFT, Redirections
-from .template import template
 from .terminal import complain, say
 from .wording import CommandLine
 
-app = typer.Typer(
-    help="Checks buried pipe against the standards that govern it, and shows its work.",
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-)
-_COMMANDS: tuple[Callable[..., None], ...] = (
-    auditing.check,
-    letter,
-    auditing.explain,
-    solving.solve,
-    solving.table,
-    editions.compare,
-    editions.diff,
-    browsing.specs,
-    browsing.show,
-    template,
-    serve,
-    authoring.new,
-    authoring.lint,
-    authoring.test,
-    authoring.lsp,
-    editions.graph,
-)
-for _command in _COMMANDS:
-    app.command()(_command)
-app.add_typer(reviewing.app, name="review")
+# Each command, in the order of --help, and the module that has a function (or a group of commands) of that name.
+_COMMANDS = {
+    "check": "auditing",
+    "letter": "letter",
+    "explain": "auditing",
+    "solve": "solving",
+    "table": "solving",
+    "compare": "editions",
+    "diff": "editions",
+    "specs": "browsing",
+    "show": "browsing",
+    "template": "template",
+    "serve": "serving",
+    "new": "authoring",
+    "lint": "authoring",
+    "test": "authoring",
+    "lsp": "authoring",
+    "graph": "editions",
+    "review": "reviewing",
+}
+
+
+def _app_with(commands: Iterable[str]) -> typer.Typer:
+    app = typer.Typer(
+        help="Checks buried pipe against the standards that govern it, and shows its work.",
+        callback=_start,
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+    for name in commands:
+        command = getattr(import_module(f".{_COMMANDS[name]}", __name__), name)
+        if isinstance(command, typer.Typer):
+            app.add_typer(command, name=name)
+        else:
+            app.command()(command)
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    """`app` has every command. It is built when asked for, since `main` needs only the command that it runs."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return _app_with(_COMMANDS)
 
 
 def _print_version(wanted: bool) -> None:
@@ -58,7 +73,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _start(
     context: typer.Context,
     version: Annotated[
@@ -70,12 +84,18 @@ def _start(
 
 def main() -> None:
     # Compiling makes many objects and little garbage. At the default, collecting is a quarter of a first run.
-    gc.set_threshold(50_000)
+    gc.set_threshold(200_000)
+    # Python's last search for garbage, as it exits, is a seventh of a one-pipe check. Every file is closed by then.
+    atexit.register(gc.freeze)
     # Leaving by an exception lets a half-written file be cleared away, as Ctrl-C does.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
     redirections = Redirections()
     try:
-        app(prog_name="springline")
+        named = [word for word in sys.argv[1:2] if word in _COMMANDS]
+        if named:
+            # Every command needs NumPy. From deep in the call stack, CPython can take twice as long to import it.
+            import_module("numpy")
+        _app_with(named or _COMMANDS)(prog_name="springline")
     except Exception as error:
         if not redirections.reader_left():
             complain(_error_message(error))

@@ -11,7 +11,7 @@ from ..api import InputError
 from ..api.printouts import CheckPrintout, ExplainPrintout
 from . import options, terminal
 from .output import Destination
-from .reviewing import Asked
+from .requested import RequestedCheck
 
 
 @options.reads_a_file
@@ -50,11 +50,11 @@ def check(
 
     Exit status: 0 every pipe passes; 1 some pipe fails; 3 none fails but some is undecided; 2 unusable file or call.
     """
-    asked = Asked(files, spec, review, reading, since, project)
-    if files and spec is None and asked.review is None:
+    requested = RequestedCheck(files, spec, review, reading, since, project)
+    if files and spec is None and requested.review is None:
         raise InputError(_which_specification(files, reading))
-    destination = Destination(format, out, CheckPrintout.formats, *asked.paths())
-    report = asked.report(show=show, claim_tolerance=None if claim_tolerance is None else claim_tolerance / 100)
+    destination = Destination(format, out, CheckPrintout.formats, *requested.paths())
+    report = requested.report(show=show, claim_tolerance=None if claim_tolerance is None else claim_tolerance / 100)
     printout = CheckPrintout(report, details, full, sheets)
     destination.send(printout)
     raise typer.Exit(printout.exit_status)
@@ -87,9 +87,9 @@ def explain(
     out: options.Out = None,
 ) -> None:
     """Say why a pipe has its verdict and what would make it pass, then trace the calculation. Formats: text, json."""
-    asked = Asked(files, spec, review, reading)
-    destination = Destination(format, out, ExplainPrintout.formats, *asked.paths())
-    report = asked.report()
+    requested = RequestedCheck(files, spec, review, reading)
+    destination = Destination(format, out, ExplainPrintout.formats, *requested.paths())
+    report = requested.report()
     printout = ExplainPrintout(report, pipe, check)
     destination.send(printout)
     if not pipe and len(printout.explanations) < len(report):

@@ -9,7 +9,7 @@ import typer
 from ..api.printouts import LetterPrintout
 from . import options
 from .output import Destination
-from .reviewing import Asked
+from .requested import RequestedCheck
 
 
 @options.reads_a_file
@@ -29,6 +29,6 @@ def letter(
     out: options.Out = None,
 ) -> None:
     """Write the reply to the contractor: what fails and its fix, conditions, and what to submit. Formats: pdf, docx."""
-    asked = Asked(files, spec, review, reading, since, project)
-    destination = Destination(format, out, LetterPrintout.formats, *asked.paths())
-    destination.send(LetterPrintout(asked.report()))
+    requested = RequestedCheck(files, spec, review, reading, since, project)
+    destination = Destination(format, out, LetterPrintout.formats, *requested.paths())
+    destination.send(LetterPrintout(requested.report()))

@@ -25,7 +25,7 @@ def row(table: Table, *keys: Any) -> Any:
         else:
             position = _coded(axis.astype(small), values + 1 if key.type.kind == "flag" else values)
         spot = spot * small(size) + position.astype(small, copy=False)
-    return table.grid.take(spot)
+    return table.grid.take(spot).astype(np.intp)
 
 
 def _coded(axis: Array, codes: Any) -> Any:

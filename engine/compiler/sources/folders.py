@@ -89,7 +89,10 @@ def _shipped_roots() -> tuple[str, ...]:
 
 
 def read_source(path: Path) -> Source:
-    ours = is_shipped(path)
+    return _read_source(path, is_shipped(path))
+
+
+def _read_source(path: Path, ours: bool) -> Source:
     shown = "/".join(path.parts[-3 if path.parent.name in _SHIPPED_SUBFOLDERS else -2 :]) if ours else str(path)
     try:
         data = _read_bytes(path)
@@ -155,11 +158,12 @@ def _listed_subfolders(header: Source | None) -> list[str]:
 
 
 def _read_files(folder: Path, paths: list[Path]) -> dict[str, Source]:
-    for path in () if is_shipped(folder) else paths:
+    ours = is_shipped(folder)
+    for path in () if ours else paths:
         is_file = path.is_file() or unsaved.text_of(path) is not None
         if not (is_file and path.resolve().parent == folder.resolve() / path.parent.relative_to(folder)):
             raise RuleError(f"{path} is not a plain file of its folder.", hint="Copy the file into the folder.")
-    sources = map_all(read_source, paths)
+    sources = map_all(lambda path: _read_source(path, ours), paths)
     return {path.relative_to(folder).as_posix(): source for path, source in zip(paths, sources, strict=True)}
 
 

@@ -238,6 +238,8 @@ class TableLayout:
         cells = [row.text for row in self.rows]
         axes = tuple(axis for axis, *_ in laid)
         marks = {(index, name): note for index, row in enumerate(self.rows) for name, note in row.notes.items()}
+        # A table with several banded keys has a large grid, which every run reads from the cache.
+        grid = grid.astype(np.min_scalar_type(-len(members) - 1))
         return Table(definition, self._keys, self._columns, cells, values, marks, axes, grid, meshes)
 
     def _column(self, column: TableField) -> Array:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -73,16 +72,18 @@ class Words:
     def of(program: Program) -> Words:
         return Words(program)
 
-    def _rows(self, table: str, column: str = "spellings") -> Iterator[tuple[str, dict[str, str]]]:
-        for row in self.program.aliases.get(table, ()):
-            yield from ((spelling, row) for spelling in row[column].split("|"))
+    def _rows(self, table: str, column: str = "spellings") -> list[tuple[str, dict[str, str]]]:
+        """Each spelling in an alias table, with its row."""
+        rows = self.program.aliases.get(table, ())
+        return [(spelling, row) for row in rows for spelling in row[column].split("|")]
 
     def listed(self, kind: str, name: str = "") -> list[str]:
         """The words of one kind, such as `total`, that hold for the named input."""
         return [
             spelling
-            for spelling, row in self._rows("word")
+            for row in self.program.aliases.get("word", ())
             if row["kind"] == kind and (not row["inputs"] or name in row["inputs"].split("|"))
+            for spelling in row["spellings"].split("|")
         ]
 
     def matcher(self, kind: str) -> re.Pattern[str]:

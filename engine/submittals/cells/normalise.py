@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from functools import lru_cache
 
 _FRACTION = re.compile("([¼-¾⅐-⅞])")
 _POWER = re.compile("([²³⁴])")
@@ -19,6 +20,7 @@ _MARKS = str.maketrans(
     }
 )
 _LETTERS = re.compile(r"[^\W\d_]+")
+_SPACE_BETWEEN_WORDS = re.compile("(?<=[a-z]) (?=[a-z])")
 _TOKEN = re.compile(r"^-(?=[0-9])|[0-9]*\.[0-9]+|[0-9]+(?:/[0-9]+)?|[^\W\d_]+|[^\s_,.:;()\[\]\"-]")
 
 
@@ -44,10 +46,11 @@ def key(text: str) -> str:
     return " ".join(tokens(text))
 
 
+@lru_cache(maxsize=4_096)
 def keys(spelling: str) -> tuple[str, str]:
     """A listed spelling also matches with its words run together. A cell's words never are: `I-II` is not `III`."""
     spaced = key(spelling)
-    return spaced, re.sub(r"(?<=[a-z]) (?=[a-z])", "", spaced)
+    return spaced, _SPACE_BETWEEN_WORDS.sub("", spaced)
 
 
 def quoted(text: str) -> str:

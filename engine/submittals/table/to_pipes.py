@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -14,7 +14,6 @@ from ...evaluation.pipes import Doubt
 from ..cells.normalise import quoted
 from ..model import ColumnReading, ReadOptions, Skipped, Submittal
 from ..networks.deflection import take_as_deflected
-from ..networks.model import Network
 from . import free_text, supplied, whole_rows
 from .column_reader import ColumnReader, Field
 from .columns import taken
@@ -22,6 +21,9 @@ from .draft import Draft
 from .free_text import Mentions
 from .headings import Headings, Target
 from .unread import UnreadColumns
+
+if TYPE_CHECKING:
+    from ..networks.model import Network
 
 
 class LevelsToCover(Protocol):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -44,9 +45,13 @@ class UnreadColumns:
     def __init__(self, draft: Draft, headings: Headings, cover_unit: Unit) -> None:
         self.draft, self.headings, self.words, self.cover_unit = draft, headings, headings.words, cover_unit
         self._system = "us" if cover_unit.text in ("ft", "in") else "si"
+
+    @cached_property
+    def _telling(self) -> re.Pattern[str]:
+        """Finds a word that would bear on a pipe's verdict."""
         telling = "|".join([*self.words.listed("special_in_remarks"), *self.words.listed("telling_in_remarks")])
         telling = telling.replace(".", r"\.").replace("*", "[a-z]*").replace("?", "[a-z]")
-        self._telling = re.compile(rf"(?i)(?:^|[^a-z])(?:{telling})(?:$|[^a-z])")
+        return re.compile(rf"(?i)(?:^|[^a-z])(?:{telling})(?:$|[^a-z])")
 
     def raise_doubts(self, fields: Sequence[Field]) -> None:
         heading = ""
