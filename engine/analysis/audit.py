@@ -5,14 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..compiler.program import Array, Program
 from ..errors import InputError, suggestion
 from ..evaluation import quantities
+from ..evaluation.pipes import Rows
 from ..evaluation.verdict_codes import PIPE_VERDICTS
-from ..evaluation.verdicts import Judgement, checks_at, judgements
+from ..evaluation.verdicts import BLOCK, Judgement, checks_at
 from ..results.messages import require_system
 from ..results.model import PipeResult
 from ..submittals.model import Submittal
@@ -86,15 +88,15 @@ class Audit:
             )
         return rows[0]
 
-    def blocks(self) -> Iterator[tuple[slice, Settled]]:
-        """The verdicts of every pipe, a block of rows at a time."""
+    def blocks(self) -> Iterator[tuple[Rows, Settled]]:
+        """The verdicts of every pipe, a block at a time. A block's rows need not be consecutive."""
         verdicts = np.empty(self.count, np.int8)
-        for start, block in judgements(self.program, self.submittal.pipes, self.stage):
-            rows = slice(start, start + block.pipes.count)
-            settled = self._settled(block)
+        constants: tuple[dict[int, Any], ...] = ({}, {})
+        for rows, block in self.submittal.pipes.blocks_of_a_kind(BLOCK):
+            settled = self._settled(Judgement(self.program, block, self.stage, settled=constants))
             verdicts[rows] = settled.judgement.verdicts
             yield rows, settled
-            self.progress(block.pipes.count)
+            self.progress(block.count)
         vars(self).setdefault("verdicts", verdicts)
 
     def reasons(self, block: Settled) -> tuple[Array, list[str]]:

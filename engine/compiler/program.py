@@ -247,6 +247,11 @@ class Table:
     meshes: tuple[Mesh, ...]
 
     @cached_property
+    def grid_of_indices(self) -> Array:
+        """`grid` is cached in the smallest integers that serve. NumPy looks up by these."""
+        return self.grid.astype(np.intp)
+
+    @cached_property
     def selectors(self) -> tuple[TableField, ...]:
         return tuple(key for key in self.keys if key.role != "interpolate")
 

@@ -11,6 +11,8 @@ import numpy as np
 from ..compiler.program import Array
 from .readings import Readings
 
+Rows = Array | slice
+
 
 def is_unknown(values: Any) -> Any:
     return np.isnan(values) if values.dtype.kind == "f" else values == 0
@@ -69,7 +71,22 @@ class Pipes:
             rows = slice(start, start + size)
             yield start, self._part(min(size, self.count - start), rows, problems.get(number, {}))
 
-    def _part(self, count: int, rows: Array | slice, problems: Mapping[int, tuple[str, ...]]) -> Pipes:
+    def blocks_of_a_kind(self, size: int) -> Iterator[tuple[Rows, Pipes]]:
+        """As `blocks`, but pipes that leave the same inputs blank go together, and each block comes with its rows.
+
+        A few blank cells scattered through an inventory would otherwise put every block to ranging over them.
+        """
+        kinds = np.zeros(self.count, np.uint16)
+        for values in self.columns.values() if self.count > size else ():
+            if values.ndim and (is_blank := is_unknown(values)).any():
+                # A hash, so two kinds may share a code. That costs only time.
+                kinds = kinds * np.uint16(3) + is_blank
+        if not kinds.any():
+            return ((slice(start, start + block.count), block) for start, block in self.blocks(size))
+        order = np.argsort(kinds, kind="stable")
+        return ((rows, self.take(rows)) for rows in np.split(order, range(size, self.count, size)))
+
+    def _part(self, count: int, rows: Rows, problems: Mapping[int, tuple[str, ...]]) -> Pipes:
         columns = {name: values[rows] if values.ndim else values for name, values in self.columns.items()}
         doubts = tuple(replace(doubt, codes=doubt.codes[rows]) for doubt in self.doubts)
         narrowed = {name: bits[rows] for name, bits in self.narrowed.items()}
@@ -82,7 +99,7 @@ class Pipes:
         """These rows, for a search that is handed the values it needs. Readings cannot be handed on, so they stay."""
         return Pipes(len(rows), {}, readings=self._readings_of(rows))
 
-    def _readings_of(self, rows: Array | slice) -> dict[str, Readings]:
+    def _readings_of(self, rows: Rows) -> dict[str, Readings]:
         return {name: readings.take(rows) for name, readings in self.readings.items()}
 
     def design_columns(self) -> Iterator[tuple[str, Any]]:

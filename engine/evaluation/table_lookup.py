@@ -25,7 +25,12 @@ def row(table: Table, *keys: Any) -> Any:
         else:
             position = _coded(axis.astype(small), values + 1 if key.type.kind == "flag" else values)
         spot = spot * small(size) + position.astype(small, copy=False)
-    return table.grid.take(spot).astype(np.intp)
+    return _take(table.grid_of_indices, spot)
+
+
+def _take(values: Array, indices: Any) -> Any:
+    """`values[indices]`, where -1 is the last. Wrapping saves NumPy's bounds check, which is a quarter of the time."""
+    return values.take(indices, mode="wrap")
 
 
 def _coded(axis: Array, codes: Any) -> Any:
@@ -41,7 +46,7 @@ def _position(edges: Array, values: Any) -> Any:
         return edges.searchsorted(values)
     # Counts and size numbers are small and whole, so their positions can be read from a list.
     if values[0].is_integer() and np.array_equal(whole := values.astype(np.uint8), values):
-        return edges.searchsorted(np.arange(256)).astype(np.int8).take(whole)
+        return _take(edges.searchsorted(np.arange(256)).astype(np.int8), whole)
     position = np.full(values.shape, len(edges), np.int8)
     for edge in edges:
         position -= (values <= edge).view(np.int8)
@@ -51,7 +56,7 @@ def _position(edges: Array, values: Any) -> Any:
 def cell(table: Table, column: str, selected: Any, *along: Any) -> Any:
     values = table.values[column]
     if not along:
-        return values.take(selected)
+        return _take(values, selected)
     return sum(values.take(rows) * weight for rows, weight in corners(table, selected, *along))
 
 

@@ -279,3 +279,20 @@ def test_equal_width_and_height_may_be_round_and_what_alternatives_share_is_said
     result = lrfd.check_pipe(pipe)
     assert result.condition.startswith("Passes as reinforced concrete if shape is round, in these cases: ")
     assert {(*own["material"], *own["shape"]) for own in result.passes_if} == {("reinforced_concrete", "round")}
+
+
+def test_an_inventory_of_many_blocks_reports_each_pipe_as_one_block_does(monkeypatch):
+    """Blocks gather the pipes that leave the same inputs blank, so their rows are not consecutive."""
+    pipes = [*opened("aashto-lrfd-1998", 20), *designs("aashto-lrfd-1998", 20), RCP, CSP | {"gauge": "thick"}]
+    random.Random(3).shuffle(pipes)
+    editions = [springline.load(name) for name in ("aashto-standard-1992", "aashto-lrfd-1998")]
+
+    def told():
+        report = editions[1].check(pipes)
+        questions = list(report.questions)
+        return report.render("csv"), report.verdicts, questions, springline.compare(pipes, editions).render("csv")
+
+    in_one_block = told()
+    monkeypatch.setattr("springline.analysis.audit.BLOCK", 7)
+    assert told() == in_one_block
+    assert {"pass", "fail", "incomplete", "invalid"} <= set(in_one_block[1])

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...compiler.program import Array, Clause, Program
 from ...errors import InputError
+from ...evaluation.pipes import Rows
 from ...evaluation.verdict_codes import FAIL, INVALID, NOT_COVERED, PASS, PIPE_VERDICTS
 from ...evaluation.verdicts import Judgement, checks_at, checks_for
 from ...results.number_format import tidy
@@ -97,15 +98,18 @@ class _SpecificationResults:
                     self._record(number, rows, later[stage], check_id, [alignment.PASSES])
                 self._record(number, rows, block, check_id, range(alignment.UNCHECKED, alignment.FAILS + 1))
 
-    def _record(self, number: int, rows: slice, judgement: Judgement, check_id: str, ranks: Sequence[int]) -> None:
+    def _record(self, number: int, rows: Rows, judgement: Judgement, check_id: str, ranks: Sequence[int]) -> None:
         """Keep the results of one check id that have one of the given ranks."""
         worst = alignment.worst_result(judgement, check_id)
         if (wanted := np.isin(worst.rank, ranks)).any():
             position = {check.definition: index for index, check in enumerate(self._checks)}
             in_program = np.array([position[check.definition] for check in judgement.checks], np.int32)
-            np.copyto(self.ranks[number, rows], worst.rank, where=wanted)
-            np.copyto(self.ratios[number, rows], worst.ratio, where=wanted)
-            np.copyto(self._governing_check[number, rows], in_program[worst.check], where=wanted)
+            for kept, values in (
+                (self.ranks, worst.rank),
+                (self.ratios, worst.ratio),
+                (self._governing_check, in_program[worst.check]),
+            ):
+                kept[number, rows] = np.where(wanted, values, kept[number, rows])
 
     def reason(self, row: int) -> str:
         """Why a pipe is undecided; nothing if it is decided."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Any
 
+from ...compiler.program import Program, per_program
 from ...errors import listing
 from ...evaluation.verdict_codes import FAIL, INCOMPLETE, NOT_COVERED, PASS
 from ...results.kinds import sorting_input
@@ -70,13 +71,17 @@ def _least_lacked(run: Run, outcomes: Outcomes) -> list[str]:
     """What undecided possibilities lack. What only some lack besides can wait, as can a load that only some have."""
     by_verdict = zip(outcomes.lacks, outcomes.verdicts.tolist(), strict=True)
     lacks = {frozenset(own) for own, verdict in by_verdict if verdict == INCOMPLETE and own}
-    marked = run.program.marks.loads
-    # A strength is marked as a load only where it is too low for the rest of the pipe, which its mark then reads.
-    loads = {name for name, load in marked.items() if set(run.program.inputs_read([load.acts])) <= marked.keys()}
-    loads = {name for name in loads if not all(name in own for own in outcomes.lacks)}
+    loads = {name for name in _true_loads(run.program) if not all(name in own for own in outcomes.lacks)}
     lacks = {own for own in lacks if own.isdisjoint(loads)}
-    least = [own for own in lacks if not any(other < own for other in lacks)]
-    return [name for name in run.program.inputs if any(name in own for own in least)]
+    least = {name for own in lacks if not any(other < own for other in lacks) for name in own}
+    return [name for name in run.program.inputs if name in least]
+
+
+@per_program
+def _true_loads(program: Program) -> set[str]:
+    """A strength is marked as a load only where it is too low for the rest of the pipe, which its mark then reads."""
+    marked = program.marks.loads
+    return {name for name, load in marked.items() if set(program.inputs_read([load.acts])) <= marked.keys()}
 
 
 def _as_passes_if(run: Run, alternatives: Sequence[Alternative]) -> tuple[dict[str, list[Any]], ...]:

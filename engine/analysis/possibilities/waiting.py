@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import reduce
 
 import numpy as np
 
 from ...compiler.program import Array, Op
 from ...evaluation.branches_taken import Path, Walker, bits, mask_of
+from ...evaluation.kernels import some
 from ...evaluation.verdict_codes import UNDECIDED
 from ...evaluation.verdicts import Judgement
 from ...results.builder import stand_ins_short
@@ -18,7 +18,10 @@ from ...results.builder import stand_ins_short
 def undecided(judgement: Judgement) -> Array:
     """The pipes with a binding check, or a scope, that cannot be decided."""
     checks = (judgement.verdict(check) == UNDECIDED for check in judgement.checks if check.level == "shall")
-    return np.broadcast_to(reduce(np.logical_or, checks, judgement.covered == 0), judgement.pipes.count)
+    rows = np.zeros(judgement.pipes.count, bool)
+    for undecided_rows in filter(some, (judgement.covered == 0, *checks)):
+        rows |= undecided_rows
+    return rows
 
 
 def lacking(judgement: Judgement, look_ahead: bool = False) -> dict[str, Array]:

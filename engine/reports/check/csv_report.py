@@ -10,7 +10,9 @@ import polars as pl
 
 from ...analysis.audit import Audit
 from ...compiler.program import TOLERANCE, Array
+from ...evaluation.pipes import Rows
 from ...evaluation.verdict_codes import ADVISORY, PIPE_VERDICTS
+from ...evaluation.verdicts import Judgement
 from ...results.stated_values import joined, stated_notes
 from ..render.spreadsheet_text import FORMULA, NUMBER, csv_cell
 from . import summary
@@ -47,68 +49,101 @@ def results(audit: AnyRun) -> pl.DataFrame:
     return review_report.results(audit, list(map(_of_one_stage, audit.audits)))
 
 
-def _of_one_stage(audit: Audit) -> pl.DataFrame:
-    """The verdict, the governing check with its clause, why a pipe is undecided, and each check's ratio."""
-    checks, count = audit.program.checks, audit.count
-    place = {check.definition: number for number, check in enumerate(checks, 1)}
-    verdicts, governing, why, noted = (np.zeros(count, kind) for kind in (np.int8, np.int32, np.int32, np.int32))
-    worst, reasons, notes = np.full(count, np.nan), [""], [""]
-    worked, possibilities = np.zeros(count, np.int32), [""]
-    ratios: dict[str, Array] = {}
-    unmet: dict[str, dict[str, Array]] = {"shall": {}, "should": {}}
-    for rows, settled in audit.blocks():
-        block = settled.judgement
-        verdicts[rows] = block.verdicts
-        governing[rows] = np.array([0, *(place[check.definition] for check in block.checks)]).take(
-            settled.governing + 1
-        )
-        if said := stated_notes(block):
-            codes, sentences = joined(said)
-            noted[rows] = np.where(codes > 0, codes + len(notes) - 1, 0)
-            notes += sentences[1:]
-        codes, texts = audit.reasons(settled)
-        why[rows] = np.where(codes > 0, codes + len(reasons) - 1, 0)
-        reasons += texts[1:]
-        codes, texts = settled.worked()
-        worked[rows] = np.where(codes > 0, codes + len(possibilities) - 1, 0)
-        possibilities += texts[1:]
-        valid = ~block.invalid
-        for number, check in enumerate(block.checks):
+class _TextColumn:
+    """A column in which many rows share each text. It is filled a block at a time."""
+
+    def __init__(self, count: int) -> None:
+        self._codes, self._texts = np.zeros(count, np.int32), [""]
+
+    def put(self, rows: Rows, codes: Array, texts: Sequence[str]) -> None:
+        """`codes` index `texts`, of which the first is empty."""
+        self._codes[rows] = np.where(codes > 0, codes + len(self._texts) - 1, 0)
+        self._texts += texts[1:]
+
+    @property
+    def is_blank(self) -> bool:
+        return len(self._texts) == 1
+
+    def series(self) -> pl.Series:
+        return _text_column(self._codes, self._texts)
+
+
+class _Results:
+    """What the columns need of every pipe, gathered from the audit's blocks."""
+
+    def __init__(self, audit: Audit) -> None:
+        self._count = count = audit.count
+        self._numbers = {check.definition: number for number, check in enumerate(audit.program.checks, 1)}
+        self.verdicts = np.zeros(count, np.int8)
+        self.governing = np.zeros(count, np.int32)  # 1 + the index of the check in the Program; 0 for none
+        self.governing_ratio = np.full(count, np.nan)
+        self.reasons, self.notes, self.left_open = _TextColumn(count), _TextColumn(count), _TextColumn(count)
+        self.ratios: dict[str, Array] = {}  # by check id
+        self.unmet: dict[str, dict[str, Array]] = {"shall": {}, "should": {}}  # by level and check id, the rows
+        for rows, settled in audit.blocks():
+            self.verdicts[rows] = settled.judgement.verdicts
+            if said := stated_notes(settled.judgement):
+                self.notes.put(rows, *joined(said))
+            self.reasons.put(rows, *audit.reasons(settled))
+            self.left_open.put(rows, *settled.worked())
+            self._add_checks(rows, settled.judgement, settled.governing)
+
+    def _add_checks(self, rows: Rows, block: Judgement, governing: Array) -> None:
+        numbers = np.array([0, *(self._numbers[check.definition] for check in block.checks)])
+        self.governing[rows] = numbers.take(governing + 1)
+        is_valid, governing_ratio = ~block.invalid, np.full(block.pipes.count, np.nan)
+        ratios: dict[str, Array] = {}
+        for index, check in enumerate(block.checks):
             if check.level == "review" or not block.verdict(check).any():
                 continue
-            ratio = np.where(valid, block.ratio(check), np.nan)
-            np.copyto(worst[rows], ratio, where=settled.governing == number)
+            ratio = np.where(is_valid, block.ratio(check), np.nan)
+            np.copyto(governing_ratio, ratio, where=governing == index)
             if not np.isnan(ratio).all():
-                if check.id not in ratios:
-                    ratios[check.id] = np.full(count, np.nan)
-                np.fmax(ratios[check.id][rows], ratio, out=ratios[check.id][rows])
-            if (failing := (block.verdict(check) >= ADVISORY) & valid).any():
-                unmet[check.level].setdefault(check.id, np.zeros(count, bool))[rows] |= failing
-    program, confirmed = audit.program, ", ".join(sorted(audit.submittal.pipes.confirmed))
-    own_first = sorted(checks, key=lambda check: check.stage != audit.stage)
+                # The cases of a check share its id.
+                ratios[check.id] = np.fmax(ratios[check.id], ratio) if check.id in ratios else ratio
+            if (is_unmet := (block.verdict(check) >= ADVISORY) & is_valid).any():
+                self.unmet[check.level].setdefault(check.id, np.zeros(self._count, bool))[rows] |= is_unmet
+        self.governing_ratio[rows] = governing_ratio
+        for check_id, ratio in ratios.items():
+            if check_id not in self.ratios:
+                self.ratios[check_id] = np.full(self._count, np.nan)
+            self.ratios[check_id][rows] = ratio
+
+
+def _of_one_stage(audit: Audit) -> pl.DataFrame:
+    """The verdict, the governing check with its clause, why a pipe is undecided, and each check's ratio."""
+    program, count, results = audit.program, audit.count, _Results(audit)
     columns = {
-        "verdict": _text_column(verdicts, PIPE_VERDICTS),
-        "governing check": _text_column(governing, ["", *(check.id for check in checks)]),
-        "clause": _text_column(governing, ["", *(str(check.clause) for check in checks)]),
-        "ratio": _rounded(worst),
-        "failed checks": _names_column(unmet["shall"], count),
-        "advisories": _names_column(unmet["should"], count),
-        "reason": _text_column(why, reasons),
-        **{id_ + RATIO: _rounded(ratios[id_]) for id_ in dict.fromkeys(c.id for c in own_first) if id_ in ratios},
-        **({"left open": _text_column(worked, possibilities)} if len(possibilities) > 1 else {}),
-        **_full_result_columns(audit, _text_column(noted, notes) if len(notes) > 1 else None),
-        **({"confirmed": _text_column(np.zeros(count, np.int8), [confirmed])} if confirmed else {}),
-        **({"rule warnings": rule_warnings(audit)} if program.warnings else {}),
-        "specification": _text_column(
-            np.zeros(count, np.int8), [program.id + " (provisional)" * bool(program.provisional)]
-        ),
+        "verdict": _text_column(results.verdicts, PIPE_VERDICTS),
+        "governing check": _text_column(results.governing, ["", *(check.id for check in program.checks)]),
+        "clause": _text_column(results.governing, ["", *(str(check.clause) for check in program.checks)]),
+        "ratio": _rounded(results.governing_ratio),
+        "failed checks": _names_column(results.unmet["shall"], count),
+        "advisories": _names_column(results.unmet["should"], count),
+        "reason": results.reasons.series(),
     }
+    own_stage_first = sorted(program.checks, key=lambda check: check.stage != audit.stage)
+    for check_id in dict.fromkeys(check.id for check in own_stage_first):
+        if check_id in results.ratios:
+            columns[check_id + RATIO] = _rounded(results.ratios[check_id])
+    if not results.left_open.is_blank:
+        columns["left open"] = results.left_open.series()
+    columns |= _full_result_columns(audit, None if results.notes.is_blank else results.notes.series())
+    if confirmed := audit.submittal.pipes.confirmed:
+        columns["confirmed"] = _in_every_row(", ".join(sorted(confirmed)), count)
+    if program.warnings:
+        columns["rule warnings"] = rule_warnings(audit)
+    columns["specification"] = _in_every_row(program.id + (" (provisional)" if program.provisional else ""), count)
     return pl.DataFrame(columns)
+
+
+def _in_every_row(text: str, count: int) -> pl.Series:
+    return _text_column(np.zeros(count, np.int8), [text])
 
 
 def rule_warnings(audit: Audit) -> pl.Series:
     """The same text in every row, so that it stays with a row that is filtered or copied."""
-    return _text_column(np.zeros(audit.count, np.int8), [csv_cell(" ".join(audit.program.warnings))])
+    return _in_every_row(csv_cell(" ".join(audit.program.warnings)), audit.count)
 
 
 def _names_column(masks: dict[str, Array], count: int) -> pl.Series:
