@@ -88,3 +88,65 @@ def test_the_thrust_of_a_wide_pipe_peaks_where_the_wheel_patch_spans_it():
     assert ranged.at == "cover 4.493 ft"
     assert ranged.ratio == pytest.approx(ratios[2], rel=1e-9)
     assert ranged.ratio > max(ratios[:2])
+
+
+# Each ratio's greatest value over 2 to 19 ft, by hand. x is the cover in feet.
+HIDDEN_PEAKS = {
+    # Teeth 6 ft wide. The last whole one tops out just short of 15 ft, at 15 * (3 + 3).
+    "x * (3 + x - round(x, 6))": 90,
+    "x * (cover - floor(cover, 6 ft)) / 1 ft": 108,
+    "(20 - x) * (ceil(cover, 6 ft) - cover) / 1 ft": 84,
+    # Only just short of the step at 12.5 ft.
+    "(when abs(round(x) - 12) + abs(x - round(x) - 0.5) < 0.001 then 7 otherwise 1)": 7,
+    # Spikes about a hundredth of a foot wide, on level ground and on a slope.
+    "1 + 6 * exp(-(((x - 7.3) / 0.01)^2))": 7,
+    "1 + 6 * exp((x - 7.3) * (7.3 - x) * 10000)": 7,
+    "x + 30 * exp(-(((x^2 - 100) / 0.1)^2))": 40,
+}
+
+
+@pytest.mark.parametrize(("formula", "greatest"), HIDDEN_PEAKS.items())
+def test_a_peak_at_a_rounding_or_in_a_narrow_spike_is_found(tmp_path, formula, greatest):
+    rules = f"""
+    covers design "any pipe" when yes
+    clause 1 "Depths"
+      let x = cover / 1 ft
+      shall peak "It stays low": {formula} <= {greatest * 0.99}
+    """
+    pipe = springline.load(write_document(tmp_path / "peaks", rules)).check_pipe(between(2, 19))
+    assert pipe.verdict == "fail"
+    assert pipe.check("peak").demand.value == pytest.approx(greatest, rel=1e-4)
+
+
+@pytest.mark.parametrize("function", ["asin", "acos"])
+def test_a_sliver_in_which_a_function_has_no_value_is_not_a_pass(tmp_path, function):
+    rules = f"""
+    covers design "any pipe" when yes
+    clause 1 "Depths"
+      shall low "It stays low": 0 * {function}(1.0001 / (1 + (cover / 1 ft - 7.3)^2)) <= 1
+    """
+    assert (
+        springline.load(write_document(tmp_path / "sliver", rules)).check_pipe(between(2, 19)).verdict == "incomplete"
+    )
+
+
+def test_solving_leaves_out_a_narrow_spike(tmp_path):
+    """6 exp(-u^2) is over 3 where |u| < 0.8326, which is from 7.2917 to 7.3083 ft."""
+    rules = """
+    covers design "any pipe" when yes
+    clause 1 "Depths"
+      let x = cover / 1 ft
+      shall low "It stays low": 6 * exp((x - 7.3) * (7.3 - x) * 10000) <= 3
+    """
+    spec = springline.load(write_document(tmp_path / "spike", rules))
+    below, above = spec.check({"gauge": 16}).solve("cover")[0].passing
+    assert 7.2 <= below.high <= 7.2917 and 7.3083 <= above.low <= 7.4
+
+
+def test_a_fine_rounding_does_not_have_every_step_sampled(tmp_path):
+    rules = """
+    covers design "any pipe" when yes
+    clause 1 "Depths" shall low "It stays low": round(cover, 0.000001 ft) <= 50 ft
+    """
+    pipe = springline.load(write_document(tmp_path / "fine", rules)).check_pipe(between(1, 49))
+    assert (pipe.verdict, pipe.check("low").ratio) == ("pass", pytest.approx(0.98))

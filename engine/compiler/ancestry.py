@@ -28,6 +28,11 @@ def reach(graph: OperationGraph, roots: Iterable[int]) -> set[int]:
     return {op for layer in nx.bfs_layers(graph, list(roots)) for op in layer}
 
 
+def readers(graph: OperationGraph, op: int) -> set[int]:
+    """An operation, and every operation that can read it."""
+    return {op, *nx.ancestors(graph, op)}
+
+
 def input_masks(graph: OperationGraph, input_ops: Iterable[int]) -> list[int]:
     """For each operation, a whole number in which bit n is set if the operation can read the nth input."""
     masks = [0] * len(graph)

@@ -16,13 +16,14 @@ from ..language.limits import OPERATIONS
 from ..language.parser import parse_expression
 from ..language.stages import STAGES
 from . import ancestry
-from .lowering import BUILT_IN, Lowering
+from .functions import RESERVED
+from .lowering import Lowering
 from .marking import MarkCompiler
-from .marks import Marks, Omission
 from .names import Entry, Family, Names, Scope
 from .open_inputs import OpenInputs
 from .options import AddedOption, InputAdditions
 from .program import Candidates, Check, Input, Member, Peak, Program, Variation
+from .program.marks import Marks, Omission
 from .ratios import measure
 from .slips import limits, numbers, spellings, structure
 from .sources import folders
@@ -55,7 +56,7 @@ class Assembly:
         self.library = Library(path.resolve().parent)
         try:
             self.manifest, self._listed = self.library.manifest(path)
-            self.names = Names(self.library, [member.layers for member in self._listed], BUILT_IN, self.mistakes)
+            self.names = Names(self.library, [member.layers for member in self._listed], RESERVED, self.mistakes)
         except RuleError as error:
             self.mistakes.add(error, *self.library.syntax_mistakes())
             self.mistakes.raise_any()

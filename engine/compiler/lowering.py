@@ -1,28 +1,25 @@
-"""Turns definitions into operations, in the order of their networkx graph."""
+"""Turns definitions into operations, each after those that it reads."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import get_args
-
-import networkx as nx
 
 from ..errors import Place, RuleError, map_all, suggestion
 from ..language import limits, syntax
 from ..language.kinds import CHECKS
 from ..language.syntax import Expr
+from .dependencies import Dependencies, previous
+from .functions import FUNCTIONS, RESERVED
 from .names import Entry, Names, Scope
 from .program import ArithmeticKind, Definition, Note, OpKind, Table, Type
 from .tables.barred_cells import SUFFIX
 from .tables.layout import TableLayout
 from .tables.prohibitions import Prohibitions
-from .typecheck import FLAG, MATH, NUMBER, Operand, Operations
+from .typecheck import FLAG, NUMBER, Operand, Operations
 
-# No document may define these. Subtract a new function, as `round` is, so that a user's own of that name still works.
-BUILT_IN = {*MATH, "pi", "listed", "stated", "previous", "id"} - {"round"}
 NO_CASE = "none of its cases applies"
 _LOGIC: dict[str, OpKind] = {"and": "and", "or": "or", "not": "not"}
 _ARITHMETIC: dict[str, ArithmeticKind] = {kind: kind for kind in get_args(ArithmeticKind)}
@@ -43,8 +40,7 @@ class Lowering:
 
     `index` has each entry's position in `definitions`, and `applies` the conditions of each check. `solves` leads from
     an equation's unknown to its `solve` operation. `branches` has, by `if` operation and outcome, where that case is
-    written, for the coverage of examples. `users_expressions` and `mentioned` (the entries that some rule names) are
-    for the warnings in `slips/`.
+    written, for the coverage of examples. `users_expressions` are for the warnings in `slips/`.
     """
 
     def __init__(self, names: Names, operations: Operations) -> None:
@@ -59,7 +55,7 @@ class Lowering:
         self.solves: dict[int, int] = {}
         self.applies: dict[Entry, list[int]] = {}
         self.branches: dict[tuple[int, bool], set[Place]] = {}
-        self.mentioned: set[Entry] = set()
+        self.dependencies = Dependencies(names)
         self.failed: set[Entry] = set()
         self._applied: dict[tuple[Entry, tuple[int, ...]], int] = {}
         self._variables = 0
@@ -72,27 +68,11 @@ class Lowering:
 
     def compile(self, roots: Iterable[Entry]) -> None:
         """Compile the definitions and all that they read, each after its inputs. Mistakes are noted, not raised."""
-        graph: nx.DiGraph[Entry] = nx.DiGraph()
-        reads: dict[Entry, dict[Entry, Place]] = {}
-        waiting = list(roots)[::-1]
-        while waiting:
-            entry = waiting.pop()
-            if entry not in reads and self._is_pending(entry):
-                reads[entry] = dict(self._reads(entry))
-                graph.add_node(entry)
-                graph.add_edges_from((read, entry) for read in reads[entry] if self._is_pending(read))
-                waiting += reads[entry]
-        while not nx.is_directed_acyclic_graph(graph):
-            edges = [(edge[1], edge[0]) for edge in reversed(nx.find_cycle(graph))]
-            path = " -> ".join([edges[0][0].name, *(read.name for _, read in edges)])
-            places = [(reads[reader][read], f"{reader.name} reads {read.name}") for reader, read in edges]
-            hint = "Use 'solve' for an implicit equation, or 'previous' for the value being replaced."
-            self.names.mistakes.add(RuleError(f"These definitions depend on themselves: {path}.", *places, hint=hint))
-            self.failed.update(reader for reader, _ in edges)
-            graph.remove_nodes_from(reader for reader, _ in edges)
-        for entry in nx.topological_sort(graph):
+        order = self.dependencies.order(roots, self._is_pending)
+        self.failed |= order.circular
+        for entry, reads in order.reads.items():
             try:
-                self._define(entry, tuple(self.index[read] for read in reads[entry] if read in self.index))
+                self._define(entry, tuple(self.index[read] for read in reads if read in self.index))
             except RuleError as error:
                 self.names.mistakes.add(error)
                 self.failed.add(entry)
@@ -102,50 +82,12 @@ class Lowering:
 
     def expression(self, node: Expr, scope: Scope) -> Operand:
         """An expression that belongs to no definition: a route, a contradiction, an example's subject."""
-        self.compile(read for read, _ in self._mentions(node, Context(scope), frozenset()))
+        self.compile(self.dependencies.of_expression(node, scope))
         return self._term(node, Context(scope))
 
-    def _reads(self, entry: Entry) -> Iterator[tuple[Entry, Place]]:
-        statement, context = entry.statement, Context(entry.scope, entry)
-        bound = frozenset(parameter.name.text for parameter in statement.fields)
-        for local in statement.locals:
-            yield from self._mentions(local.body, context, bound)
-            bound |= {local.name.text}
-        for node in (*statement.conditions, *([statement.body] if statement.body else [])):
-            yield from self._mentions(node, context, bound)
-        with suppress(RuleError):
-            if entry.kind in ("assume", "infer") and isinstance(beneath := self.names.beneath(entry), Entry):
-                yield beneath, statement.name.at
-
-    def _mentions(self, node: Expr, context: Context, bound: frozenset[str]) -> Iterator[tuple[Entry, Place]]:
-        """The definitions that an expression names. A name that is wrong is reported when it is lowered."""
-        if node.kind in ("name", "call"):
-            plain, target = len(node.words) == 1, None
-            if plain and node.text == "stated":
-                return
-            with suppress(RuleError):
-                if plain and node.text == "previous":
-                    target = self._previous(node, context)
-                elif not (plain and (node.text in bound or node.text in BUILT_IN)):
-                    resolved = self.names.resolve(node.words, context.scope)
-                    target = resolved if isinstance(resolved, Entry) else None
-            if target:
-                self.mentioned.add(target)
-                yield target, node.words[0].at
-        for position, arg in enumerate(node.args):
-            inner = bound | {node.text} if node.kind == "solve" and position > 1 else bound
-            yield from self._mentions(arg, context, inner)
-
-    def _previous(self, node: Expr, context: Context) -> Entry:
-        entry = context.entry
-        if not entry or not entry.previous or entry.previous.kind in ("function", "table", "review"):
-            hint = "It stands only after 'replace let', 'replace assume', 'replace covers' or a replaced check."
-            raise RuleError("Nothing is being replaced here, so there is no 'previous'.", node.at, hint=hint)
-        return entry.previous
-
     def describe(self, entry: Entry) -> Definition:
-        statement, previous = entry.statement, entry.previous
-        replaced = self.describe(previous) if previous else None
+        statement = entry.statement
+        replaced = self.describe(entry.previous) if entry.previous else None
         return Definition(
             entry.kind,
             entry.name,
@@ -316,15 +258,15 @@ class Lowering:
             if node.text == "pi":
                 return self.operations.pure(math.pi, "pi")
             if node.text == "previous":
-                return self.value_of(self._previous(node, context))
-        target = None if node.text in BUILT_IN else self.names.resolve(node.words, context.scope)
+                return self.value_of(previous(node, context.entry))
+        target = None if node.text in RESERVED else self.names.resolve(node.words, context.scope)
         if target is None or (isinstance(target, Entry) and target.kind in ("function", "table")):
             raise RuleError(f"'{node.text}' is not a quantity.", node.at, hint=f"Give it arguments: {node.text}(...)")
         return self.value_of(target)
 
     def _call(self, node: Expr, context: Context) -> int:
         ops, first = self.operations, node.args[0]
-        if len(node.words) == 1 and node.text in MATH and not self.names.is_callable(node.words[0], context.scope):
+        if len(node.words) == 1 and node.text in FUNCTIONS and not self.names.is_callable(node.words[0], context.scope):
             return ops.math(node.words[0], self._terms(node.args, context))
         if node.text == "stated" and first.kind == "name" and len(node.args) == 1:
             return self.input(self.names.stated(first.words[0]))
@@ -336,7 +278,7 @@ class Lowering:
         return self._apply(function, tuple(self._arguments(node, fields, context)), context)
 
     def _callee(self, node: Expr, kind: str, context: Context) -> Entry:
-        hidden = len(node.words) == 1 and (node.text in BUILT_IN or node.text in context.local)
+        hidden = len(node.words) == 1 and (node.text in RESERVED or node.text in context.local)
         target = None if hidden else self.names.resolve(node.words, context.scope)
         if isinstance(target, Entry) and target.kind == kind:
             if target in self.failed:

@@ -11,9 +11,9 @@ from ..language.marks import InputRole, Omits, ReadingsOf, Usual
 from ..language.stages import STAGES
 from . import ancestry
 from .lowering import Lowering
-from .marks import Load, Marks, Omission, StandIn, UsualRange
 from .names import Scope
 from .program import UNKNOWN, Check, Member, Type
+from .program.marks import Load, Marks, Omission, StandIn, UsualRange
 from .typecheck import FLAG, Operand
 
 
@@ -21,6 +21,7 @@ class MarkCompiler:
     def __init__(self, lowering: Lowering, members: Sequence[Member], checks: Sequence[Check]) -> None:
         self._lowering, self._operations, self._names = lowering, lowering.operations, lowering.names
         self._members = dict(zip(lowering.names.listed, members, strict=True))
+        self._checks = checks
         self._binding = [check for check in checks if check.level == "shall"]
 
     def marks(self, statements: Iterable[tuple[syntax.Mark, Scope]]) -> Marks:
@@ -155,9 +156,12 @@ class MarkCompiler:
         return [check for check in checks if check.id in ids or masks[check.holds]]
 
     def _stand_ins(self) -> Iterator[StandIn]:
+        graph = ancestry.operation_graph([op.args for op in self._operations.ops])
         for entry, index in self._lowering.index.items():
             if stands_in := entry.statement.stands_in:
                 op, name = self._lowering.definitions[index].op, self._names.stated(stands_in.input).name.text
                 type_ = self._operations.ops[op].type
                 best = self._operations.literal(stands_in.best, type_, name) if stands_in.best else UNKNOWN[type_.kind]
-                yield StandIn(name, op, best)
+                readers = ancestry.readers(graph, op)
+                checks = (check for check in self._checks if check.applies in readers or check.holds in readers)
+                yield StandIn(name, op, best, frozenset(check.definition for check in checks))

@@ -115,7 +115,9 @@ def _in_first_release(key: Key, family: Family) -> bool:
 
 
 class Names:
-    def __init__(self, library: Library, listed: list[list[Folder]], reserved: set[str], mistakes: Mistakes) -> None:
+    def __init__(
+        self, library: Library, listed: list[list[Folder]], reserved: frozenset[str], mistakes: Mistakes
+    ) -> None:
         self._library = library
         self._reserved = reserved
         self.mistakes = mistakes

@@ -7,20 +7,18 @@ import re
 from collections.abc import Sequence
 from datetime import date
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, assert_never
 
 import numpy as np
 
 from ..errors import Place, RuleError, listing, map_all, suggestion
 from ..language import limits
 from ..language.syntax import Expr, TypedName, Word
+from .functions import FUNCTIONS
 from .program import ArithmeticKind, Op, OpKind, Type
 from .units import DATE, PURE, TIME, Unit, UnitError, Units, combine, date_value, spell
 
 FLAG, NUMBER = Type("flag"), Type("number")
-PURE_FUNCTIONS = ("exp", "ln", "log10", "sin", "cos", "tan", "asin", "acos", "atan")
-ROUNDINGS = ("round", "floor", "ceil")
-MATH = ("sqrt", "min", "max", "abs", *PURE_FUNCTIONS, *ROUNDINGS)
 _FRACTION_WITH_UNIT = re.compile(r"(?<![\w.^/])(?:(\d+)-)?(\d+)/([1-9]\d*) +([A-Za-z]\w*)")
 _VERBS = {"add": "added", "subtract": "subtracted"}
 _A_DATE = Type("number", DATE.dimension, DATE.text)
@@ -242,20 +240,25 @@ class Operations:
         return parts[0] / parts[1] if parts[1] else None
 
     def math(self, name: Word, terms: Sequence[Operand]) -> int:
-        types = [self.numeric(term, arithmetic=name.text not in ("min", "max")) for term in terms]
-        if name.text in ROUNDINGS:
-            return self._rounding(name, terms)
-        if (len(terms) > 1) != (name.text in ("min", "max")):
+        """A call of a built-in function."""
+        signature = FUNCTIONS[name.text].signature
+        types = [self.numeric(term, arithmetic=signature != "extreme") for term in terms]
+        if signature != "rounding" and (len(terms) > 1) != (signature == "extreme"):
             wanted = "one value" if len(terms) > 1 else "two or more values"
             raise RuleError(f"'{name.text}' takes {wanted}.", name.at)
-        if name.text in PURE_FUNCTIONS:
-            argument = self.require(terms[0], NUMBER, f"The argument of '{name.text}'")
-            return self.add("math", NUMBER, argument, data=name.text)
-        if name.text == "sqrt":
-            root = Type("number", combine(PURE, types[0].dimension, Fraction(1, 2)))
-            return self.add("math", root, terms[0].op, data="sqrt")
-        type_, ops = self.agree(terms, "compared")
-        return self.add("math", type_, *ops, data=name.text)
+        match signature:
+            case "rounding":
+                return self._rounding(name, terms)
+            case "plain":
+                argument = self.require(terms[0], NUMBER, f"The argument of '{name.text}'")
+                return self.add("math", NUMBER, argument, data=name.text)
+            case "root":
+                root = Type("number", combine(PURE, types[0].dimension, Fraction(1, 2)))
+                return self.add("math", root, terms[0].op, data=name.text)
+            case "same unit" | "extreme":
+                type_, ops = self.agree(terms, "compared")
+                return self.add("math", type_, *ops, data=name.text)
+        assert_never(signature)
 
     def _rounding(self, name: Word, terms: Sequence[Operand]) -> int:
         """To a whole number, or with a second value, to a multiple of it."""

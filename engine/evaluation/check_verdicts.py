@@ -73,7 +73,7 @@ class CheckedPipes:
     def _verdict_in(self, number: int, check: Check) -> Any:
         """A check that falls short on a stand-in is undecided, unless it would whatever the real value."""
         frame = self.frames[number]
-        verdict, stand_ins = check_verdict(frame, check), stand_ins_read(self.program, check.definition)
+        verdict, stand_ins = check_verdict(frame, check), stand_ins_read(self.program, check)
         if any(frame.has_needed(stand_in.op) for stand_in in stand_ins) and some(unmet := verdict >= ADVISORY):
             unmet_at_best = check_verdict(self._frames_at_best[number], check) >= ADVISORY
             return select(unmet & ~unmet_at_best, UNDECIDED, verdict)

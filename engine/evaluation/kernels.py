@@ -8,6 +8,7 @@ from typing import Any, assert_never
 
 import numpy as np
 
+from ..compiler.functions import FUNCTIONS
 from ..compiler.program import TOLERANCE, Op, OpKind, Program
 from . import table_lookup
 from .pipes import is_unknown
@@ -136,29 +137,6 @@ def _given(values: Any) -> Any:
     return flag(~unknown, unknown)
 
 
-def _floor(value: Any) -> Any:
-    """A whole number reached through unit factors must not fall to its neighbour."""
-    return np.floor(value + abs(value) * TOLERANCE)
-
-
-def _to_step(to_whole: Kernel, value: Any, step: Any = 1.0) -> Any:
-    # Adding zero turns -0 into 0.
-    return to_whole(value / abs(step)) * abs(step) + 0.0
-
-
-_MATH: dict[str, Kernel] = {
-    "min": lambda *values: reduce(np.minimum, values),
-    "max": lambda *values: reduce(np.maximum, values),
-    "floor": partial(_to_step, _floor),
-    "ceil": partial(_to_step, lambda value: -_floor(-value)),
-    # A half goes away from zero, as in a spreadsheet.
-    "round": partial(_to_step, lambda value: np.copysign(_floor(abs(value) + 0.5), value)),
-    "ln": np.log,
-    "asin": lambda value: np.arcsin(_within_one(value)),
-    "acos": lambda value: np.arccos(_within_one(value)),
-    "atan": np.arctan,
-    **{name: getattr(np, name) for name in ("sqrt", "abs", "exp", "log10", "sin", "cos", "tan")},
-}
 _PLAIN: dict[OpKind, Kernel] = {
     "add": _finite(np.add),
     "subtract": _finite(np.subtract),
@@ -172,15 +150,11 @@ _PLAIN: dict[OpKind, Kernel] = {
 }
 
 
-def _within_one(value: Any) -> Any:
-    return np.where(abs(value) <= 1 + TOLERANCE, np.clip(value, -1, 1), np.nan)[()]
-
-
 def kernel(program: Program, op: Op) -> Kernel:
     """The function of an operation that always needs all of its arguments."""
     match op.kind:
         case "math":
-            return _finite(_MATH[op.data])
+            return _finite(FUNCTIONS[op.data].compute)
         case "compare":
             return _finite(COMPARE[op.data])
         case "worse":

@@ -320,7 +320,7 @@ class Describer:
 def stand_ins_short(walker: Walker, check: Check, path: Path, undecided: int) -> dict[str, int]:
     """For each input that has a stand-in, those of the undecided rows in which the check fell short on it."""
     program, short = walker.frame.program, defaultdict[str, int](int)
-    for stand_in in stand_ins_read(program, check.definition):
+    for stand_in in stand_ins_read(program, check):
         rows = undecided & path.reached.get(stand_in.op, 0) & walker.where(check.applies, 1)
         if rows and program.ops[stand_in.op].kind == "default":
             rows &= walker.where(program.ops[stand_in.op].args[0], 0)

@@ -5,8 +5,7 @@ import re
 
 from support import ROOT
 
-from springline.compiler.lowering import BUILT_IN
-from springline.compiler.typecheck import MATH
+from springline.compiler.functions import FUNCTIONS, RESERVED
 from springline.language.parser import grammar
 
 EXTENSION = ROOT / "grammar" / "vscode"
@@ -26,7 +25,7 @@ def test_the_keywords_are_the_grammars():
 
 
 def test_the_functions_are_the_compilers():
-    assert words("support.function") == sorted({*BUILT_IN, *MATH} - {"id"})
+    assert words("support.function") == sorted({*RESERVED, *FUNCTIONS} - {"id"})
 
 
 def test_the_extension_names_files_that_exist():

@@ -9,6 +9,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
+from ...compiler.functions import FUNCTIONS
 from ...compiler.program import Check, Clause, Definition, Note, Program
 from ...errors import InputError
 from ...evaluation.branches_taken import Walker
@@ -24,7 +25,6 @@ from .formulas import Term
 _MOST_DIGITS = 12
 _MOST_TESTS = 4
 _NEGLIGIBLE = 1e-12
-_MORE_DIGITS = {"asin": 3, "acos": 3}  # they are steep near 1
 
 
 @dataclass(eq=False)
@@ -190,7 +190,8 @@ class Worksheet:
                 return Term("solve", args=tuple(map(self._term, (op.args[0], *op.args[3:]))))
             case "math":
                 call = Term("call", op.data, tuple(map(self._term, op.args)))
-                return _with_more_digits(call, _MORE_DIGITS[op.data]) if op.data in _MORE_DIGITS else call
+                more = FUNCTIONS[op.data].more_digits
+                return _with_more_digits(call, more) if more else call
             case "add" | "subtract":
                 return self._with_digits_to_cancel(index, Term(op.kind, args=tuple(map(self._term, op.args))))
             case "multiply" | "divide" | "power" | "negative":

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import combinations, product
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from ...evaluation.branches_taken import Walker
 from ...evaluation.evaluator import Frame
 from ...evaluation.kernels import at_most
 from ...evaluation.pipes import Pipes
+from ...evaluation.ranges.turnings import is_rounding, meetings
 from ...evaluation.verdict_codes import PASS
 from ...evaluation.verdicts import BLOCK, Judgement
 from ...results.builder import check_roots
@@ -29,7 +30,6 @@ _FIRST_SCAN = np.linspace(0, 1, 129)
 _DIVISION = np.linspace(0, 1, 9)
 _PIPES_AT_ONCE = 2_048
 _MOST_INTERVALS = 20_000
-_ZERO = np.float64(0)
 
 
 @dataclass(frozen=True)
@@ -163,11 +163,9 @@ class _Search:
                 continue
             with np.errstate(all="ignore"):
                 changes = [_differs(state.reshape(-1, width)) for state in self._states(frame, index) if state.ndim]
-                changes += [
-                    _may_cross(*sides, width)
-                    for sides in _critical_pairs(frame, index)
-                    if sides[0].ndim or sides[1].ndim
-                ]
+                for left, right, _ in meetings(frame, index):
+                    if left.ndim or right.ndim:
+                        changes.append(_may_cross(left, right, width))
             if changes:
                 packed = np.frombuffer(rows.to_bytes((count + 7) // 8, "little"), np.uint8)
                 read = np.unpackbits(packed, count=count, bitorder="little").view(bool).reshape(-1, width)
@@ -177,7 +175,7 @@ class _Search:
         """What an operation decides in whole steps: a place in a table, a rounding, or whether it has a value."""
         ops = frame.program.ops
         op = ops[index]
-        if op.kind == "math" and op.data in ("round", "floor", "ceil"):
+        if is_rounding(op):
             yield np.nan_to_num(frame[index], nan=0.5)
         elif op.kind in ("math", "solve"):
             yield frame.unknown(index)
@@ -189,17 +187,6 @@ class _Search:
             for key, axis in zip(frame.keys(lookup), axes, strict=False):
                 if key in self._dependent_ops and ops[key].type.kind == "number":
                     yield np.asarray(axis.searchsorted(frame[key]))
-
-
-def _critical_pairs(frame: Frame, index: int) -> list[tuple[Any, Any]]:
-    """The pairs of numbers at whose meeting an operation changes its answer, has a corner or loses its value."""
-    op = frame.program.ops[index]
-    name = op.data if op.kind == "math" else op.kind
-    if name in ("compare", "min", "max") and frame.program.ops[op.args[0]].type.kind == "number":
-        return list(combinations((frame[arg] for arg in op.args), 2))
-    if name in ("abs", "sqrt", "ln", "log10", "power", "divide"):
-        return [(frame[op.args[name == "divide"]], _ZERO)]
-    return []
 
 
 def _differs(states: Array) -> Array:

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 
 from lark.exceptions import UnexpectedInput
 
-from ...compiler.lowering import BUILT_IN
-from ...compiler.typecheck import MATH
+from ...compiler.functions import FUNCTIONS, RESERVED
 from ...evaluation.verdict_codes import CHECK_VERDICTS, PIPE_VERDICTS
 from ...language.parser import grammar
 from ...language.stages import STAGES
@@ -47,7 +46,7 @@ def offers(cursor: Cursor, glossary: Glossary | None) -> list[Offer]:
             offered += _offered([*glossary.local_names(cursor), *glossary.visible(cursor.word.at)])
             offered += [Offer(alias, "alias", used) for alias, used in glossary.scope.folder.header.uses.items()]
         if "LPAR" in terminals:
-            offered += [Offer(name, "function", "built in") for name in sorted({*BUILT_IN, *MATH} - {"id"})]
+            offered += [Offer(name, "function", "built in") for name in sorted({*RESERVED, *FUNCTIONS} - {"id"})]
     return offered
 
 

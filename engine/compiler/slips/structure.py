@@ -52,7 +52,7 @@ def _perhaps_read(mistakes: Mistakes, library: Library) -> set[str]:
 
 
 def _unread_definitions(lowering: Lowering, own: list[Entry]) -> Iterator[RuleWarning]:
-    read = {entry.statement.name.at for entry in lowering.mentioned}
+    read = {entry.statement.name.at for entry in lowering.dependencies.mentioned}
     inherited, in_examples = cache(_inherited_names), cache(_named_in_examples)
     for entry in own:
         folder, name = entry.scope.folder, entry.statement.name

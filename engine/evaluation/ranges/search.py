@@ -3,25 +3,26 @@
 Each range is sampled, more closely toward its low end. Between two samples a check can then hide its worst in two ways:
 
 - at a turning, whose two sides are followed to the value at which they meet. That is a step, where a comparison changes
-  its answer or a key leaves a table's band, and is sampled with its neighbours; or a corner, of `min` or `max` or at a
-  row of an interpolated table.
+  its answer or a key leaves a table's band, and is sampled with its neighbours; or a corner, of `min` or `max`, at a
+  row of an interpolated table, or where a difference is zero. `turnings.py` lists them.
 - on a hump of a smooth stretch. A sample that is worse than its neighbours is closed in on.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...compiler.functions import FUNCTIONS
 from ...compiler.program import TOLERANCE, Array, Check, Op, Program, per_program
 from ..branches_taken import Path, Walker, mask_of
 from ..evaluator import Frame
 from ..verdict_codes import check_ratio, check_verdict
+from .turnings import is_rounding, meetings
 
-_PIPES_AT_ONCE = 8_192
+_PIPES_AT_ONCE, _ROUNDED_PIPES_AT_ONCE = 8_192, 64
 # Each first sample is at most this many times the one before, counted from a 50th of the range or more.
 _GROWTH, _LEAST_START = 1.3, 1 / 50
 # A value's neighbours lie this share of the range's top away: beyond the tolerance of a comparison, and no further.
@@ -29,8 +30,11 @@ _BESIDE = 1e-7
 _NEIGHBOURS = np.array([-2, -1, 0, 1, 2])
 # A corner that is missed by so little shows as a hump, if it is a peak at all.
 _NEAR_CORNER, _NEAR_KNOT = 0.02, 1e-6
+_NEARNESS = {"step": None, "switch": _NEAR_CORNER, "point": _NEAR_KNOT}
 # A step that straight lines have not found in so many rounds may lie on a curve, and is also hemmed in and halved.
 _STRAIGHT_ROUNDS, _MOST_ROUNDS = 2, 60
+# Each round doubles the steps followed. A rounding with over 255 between two first samples is then taken as smooth.
+_ROUNDS_OF_ROUNDINGS = 8
 _HUMP_SHARES = np.linspace(0, 1, 9)[1:-1]
 # Severities closer than this are equal.
 _NOISE = 1e-11
@@ -51,7 +55,8 @@ def searched_frames(known: Sequence[Frame], checks: Sequence[Check], covered: in
         ranged = np.flatnonzero(most - least > 8 * search.beside)
         if not len(ranged) or not search.has_subjects:
             continue
-        parts = [search.worst(ranged[at : at + _PIPES_AT_ONCE]) for at in range(0, len(ranged), _PIPES_AT_ONCE)]
+        size = _ROUNDED_PIPES_AT_ONCE if _is_rounded(low.program, name) else _PIPES_AT_ONCE
+        parts = [search.worst(ranged[at : at + size]) for at in range(0, len(ranged), size)]
         rows, values = (np.concatenate(column) for column in zip(*parts, strict=True))
         for other in others:
             fresh = ~(
@@ -71,6 +76,12 @@ def _changing_with(program: Program, name: str) -> frozenset[int]:
     """The operations that can read an input."""
     position = list(program.inputs).index(name)
     return frozenset(op for op, mask in enumerate(program.input_masks) if mask >> position & 1)
+
+
+@per_program
+def _is_rounded(program: Program, name: str) -> bool:
+    """Whether some rounding changes with an input. Each of its steps is sampled, so a pipe may take thousands."""
+    return any(is_rounding(program.ops[op]) for op in _changing_with(program, name))
 
 
 @per_program
@@ -196,7 +207,7 @@ class _PeakSearch:
         for round_ in range(_MOST_ROUNDS):
             frame, samples = self._sample(rows, values)
             taken.append(samples)
-            shares, is_step = self._turnings(frame, joined & (np.diff(values) > 1.5 * self.beside[rows[1:]]))
+            shares, is_step = self._turnings(frame, joined & (np.diff(values) > 1.5 * self.beside[rows[1:]]), round_)
             lines = []
             for steps in (True, False):
                 if len(at := np.flatnonzero(~np.isnan(shares) & (is_step == steps))):
@@ -214,7 +225,7 @@ class _PeakSearch:
             joined = follows[1:]
         return taken
 
-    def _turnings(self, frame: _SampleFrame, wanted: Array) -> tuple[Array, Array]:
+    def _turnings(self, frame: _SampleFrame, wanted: Array, round_: int) -> tuple[Array, Array]:
         """For each sample and the next: how far between them a turning seems to lie, or NaN; and whether it is a step.
 
         Of several, the one that is computed first is taken, since those after it may only follow from its jump.
@@ -227,7 +238,7 @@ class _PeakSearch:
         for index, rows in sorted(walker.walk(roots).reached.items()):
             if index not in frame.changing or index in self._limits:
                 continue
-            for level, edges, near in _levels(frame, index):
+            for level, edges, near in _levels(frame, index, round_ < _ROUNDS_OF_ROUNDINGS):
                 band = level > edges[0] if len(edges) == 1 else edges.searchsorted(level)
                 at = np.flatnonzero((band[1:] != band[:-1]) & wanted)
                 if len(at) and rows != everyone:
@@ -288,29 +299,29 @@ class _Level(NamedTuple):
     near: float | None = None
 
 
-def _levels(frame: _SampleFrame, index: int) -> Iterator[_Level]:
+def _levels(frame: _SampleFrame, index: int, follows_roundings: bool) -> Iterator[_Level]:
     program = frame.program
     op = program.ops[index]
-    name = op.data if op.kind == "math" else op.kind
     levels = []
-    if name == "compare" and program.ops[op.args[0]].type.kind == "number":
-        gap = frame[op.args[0]] - frame[op.args[1]]
-        levels.append(_Level(gap * (abs(gap) > TOLERANCE * abs(frame[op.args[1]])), _ZERO_EDGE))
-    elif name in ("min", "max"):
-        levels += [_Level(frame[a] - frame[b], _ZERO_EDGE, _NEAR_CORNER) for a, b in combinations(op.args, 2)]
-    elif name in ("abs", "sqrt", "ln", "log10"):
-        levels.append(_Level(frame[op.args[0]], _ZERO_EDGE, _NEAR_KNOT if name == "abs" else None))
-    elif name in ("floor", "ceil"):
-        rounded = np.ravel(frame[index])
-        levels.append(_Level(frame[op.args[0]], np.unique(rounded[~np.isnan(rounded), None] + np.arange(-1, 2))))
-    elif name == "row":
+    for left, right, effect in meetings(frame, index):
+        gap = left - right
+        if effect != "switch":
+            gap = gap * (abs(gap) > TOLERANCE * abs(right))
+        levels.append(_Level(gap, _ZERO_EDGE, _NEARNESS[effect]))
+    if is_rounding(op):
+        if follows_roundings:
+            step = abs(frame[op.args[1]]) if len(op.args) > 1 else 1.0
+            wholes = np.round(np.ravel(frame[index] / step))
+            edges = wholes[~np.isnan(wholes), None] + np.arange(-1, 2) + FUNCTIONS[op.data].steps_at
+            levels.append(_Level(frame[op.args[0]] / step, np.unique(edges)))
+    elif op.kind == "row":
         keys = zip(op.args, program.tables[op.data].axes, strict=True)
         levels += [
             _Level(frame[key], edges)
             for key, edges in keys
             if program.ops[key].type.kind == "number" and key in frame.changing
         ]
-    elif name == "cell":
+    elif op.kind == "cell":
         knots = zip(*(mesh.knots for mesh in program.tables[op.data[0]].meshes), strict=True)
         for key, along in zip(op.args[1:], knots, strict=False):
             if key in frame.changing:

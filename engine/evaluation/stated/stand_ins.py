@@ -4,24 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...compiler.marks import StandIn
-from ...compiler.program import Program, per_program
+from ...compiler.program import Check, Program
+from ...compiler.program.marks import StandIn
 from ..evaluator import Frame
 from ..kernels import select
 
 
-@per_program
-def stand_ins_read(program: Program, definition: int) -> list[StandIn]:
-    """The stand-ins that a check, given by its definition, can read."""
-    if not program.marks.stand_ins:
-        return []
-    read, waiting = set[int](), [definition]
-    while waiting:
-        fresh = set(program.definitions[waiting.pop()].reads) - read
-        read |= fresh
-        waiting += fresh
-    ops = {program.definitions[index].op for index in read}
-    return [stand_in for stand_in in program.marks.stand_ins if stand_in.op in ops]
+def stand_ins_read(program: Program, check: Check) -> list[StandIn]:
+    return [stand_in for stand_in in program.marks.stand_ins if check.definition in stand_in.read_by]
 
 
 def at_best(frame: Frame) -> Frame:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...compiler.marks import UsualRange
 from ...compiler.program import Array
+from ...compiler.program.marks import UsualRange
 from ..check_verdicts import CheckedPipes
 from ..evaluator import Frame
 from ..kernels import at_most, some

@@ -7,6 +7,7 @@ from typing import Literal
 
 from ...analysis.explain.formulas import Term
 from ...analysis.explain.worksheet import Fact, Quantity, Reference
+from ...compiler.functions import FUNCTIONS
 from ...errors import listing
 from ...results.model import Value
 from ...results.plain_words import PlainWords, unit_text
@@ -14,7 +15,6 @@ from ..document.content import StackedFraction, Styled, Text, joined, plain
 from ..render.mathml import greek
 
 _SIGNS = {"add": "+", "subtract": "−", "multiply": "×", "<=": "≤", ">=": "≥", "!=": "≠"}
-_FUNCTIONS = {"sqrt": "√", "log10": "log₁₀", "ceil": "ceiling"}
 _SUBSCRIPTED = re.compile(r"(?<![A-Za-z])([^\W\d_]+['′]?)(?:_([\w.,]+))?")
 _WIDEST_FRACTION = 64
 _NO_BREAK = "\u00a0"
@@ -125,7 +125,8 @@ class Formulas:
             case "call" if term.text == "abs":
                 return ["|", bare[0], "|"]
             case "call":
-                return [_FUNCTIONS.get(term.text, term.text), "(", *joined(", ", bare), ")"]
+                sign = FUNCTIONS[term.text].printed_as if term.text in FUNCTIONS else ""
+                return [sign or term.text, "(", *joined(", ", bare), ")"]
             case "solve":
                 return bare[0]
         return self._words.spelt(term.text)

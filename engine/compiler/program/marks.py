@@ -36,6 +36,7 @@ class StandIn:
     input: str
     op: int
     best: Any
+    read_by: frozenset[int]  # the definitions of the checks that can read it
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,8 @@ class Omission:
 
 @dataclass(frozen=True)
 class Marks:
+    """All the marks of one specification. `loads` are by input."""
+
     loads: dict[str, Load]
     measurements: frozenset[str]
     usual_ranges: tuple[UsualRange, ...]
