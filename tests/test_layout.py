@@ -1,6 +1,7 @@
 """The shape of the code: data flows one way, each face stands on the API alone, and things are easy to find."""
 
 import ast
+import dataclasses
 import inspect
 import re
 import subprocess
@@ -14,6 +15,11 @@ import pytest
 from support import ROOT
 
 import springline
+from springline.api.specification import _Reading
+from springline.cli.auditing import check
+from springline.cli.options import FileOptions
+from springline.reports.options import ReportOptions
+from springline.submittals.model import ReadOptions
 
 ENGINE = ROOT / "engine"
 LAYERS = [
@@ -31,6 +37,7 @@ LAYERS = [
 ]
 FACES = ("web", "cli")
 MOST_MODULES = 15
+MOST_LINES = 400
 # A flag, or a command to type. A CSS variable and an arrow are neither.
 COMMAND_LINE = re.compile(r"(?<![\w(<!-])--[a-z][a-z-]+\b(?!:)|['`]springline [a-z]+")
 
@@ -136,7 +143,7 @@ def test_no_message_below_the_commands_names_a_flag():
 
 
 def test_the_command_starts_without_heavy_libraries():
-    script = "import sys, springline.cli; print(*sys.modules)"
+    script = "import sys, springline.cli; springline.cli.app; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True).stdout.split()
     assert {"numpy", "polars", "pint", "lark", "networkx", "jinja2", "fastapi", "scipy"} & set(loaded) == set()
 
@@ -146,3 +153,21 @@ def test_every_public_name_is_there_and_documented():
     for name in springline.__all__:
         assert inspect.getdoc(getattr(springline, name))
         assert name in manual
+
+
+def test_an_option_for_reading_is_offered_by_the_api_and_the_commands_alike():
+    keywords = set(_Reading.__annotations__)
+    assert keywords <= {field.name for field in dataclasses.fields(ReadOptions)}
+    # --map gives `columns` and `codes`. Only the page uploads a surface.
+    of_commands = {field.name for field in dataclasses.fields(FileOptions)} - {"stage", "mapped"}
+    assert of_commands == keywords - {"columns", "codes", "surface_file"}
+
+
+def test_an_option_for_reports_is_offered_by_the_api_and_the_command_alike():
+    for offered_by in (springline.Report.render, springline.Report.write, check):
+        assert set(ReportOptions._fields) <= set(inspect.signature(offered_by).parameters)
+
+
+def test_no_module_is_too_long_to_read():
+    lengths = {str(path): len(path.read_text(encoding="utf-8").splitlines()) for path in ENGINE.rglob("*.py")}
+    assert {path: lines for path, lines in lengths.items() if lines > MOST_LINES} == {}

@@ -10,9 +10,10 @@ This module holds only what is quick to import, since every command starts by im
 from ..errors import InputError, RuleError, SpringlineError, listing
 from ..files import writing
 from ..reports.render.terminal import counted, printable
-from ..wording import Face, Listing, Setting, worded_by
+from ..wording import FORMATS_READ, Face, Listing, Setting, worded_by
 
 __all__ = [
+    "FORMATS_READ",
     "Face",
     "InputError",
     "Listing",

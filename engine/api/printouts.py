@@ -5,10 +5,11 @@ from __future__ import annotations
 import io
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, BinaryIO, ClassVar
+from typing import TYPE_CHECKING, Any, BinaryIO, ClassVar
 
 from ..errors import InputError, listing
 from ..reports.check.formats import FORMATS, write
+from ..reports.options import ReportOptions
 from ..reports.package import LETTER_FORMATS
 from ..reports.render.terminal import printable
 
@@ -58,8 +59,9 @@ class Printout:
 class CheckPrintout(Printout):
     formats = FORMATS
 
-    def __init__(self, report: Report, details: bool, full: bool = False, sheets: int | None = None) -> None:
-        self._audit, self._details, self._full, self._sheets = report._run, details, full, sheets
+    def __init__(self, report: Report, details: bool, **options: Any) -> None:
+        """`options` are the fields of ReportOptions."""
+        self._audit, self._details, self._options = report._run, details, ReportOptions(**options)
         self.pipes_to_watch = len(report) if report._run is report._audit else 0
 
     @property
@@ -78,7 +80,7 @@ class CheckPrintout(Printout):
         return text_report.lines(self._audit, width, self._details)
 
     def write(self, format: str, stream: BinaryIO) -> None:
-        write(self._audit, format, stream, full=self._full, sheets=self._sheets)
+        write(self._audit, format, stream, self._options)
 
     def beside_csv(self, width: int) -> Iterable[str]:
         from ..reports.check import text_report

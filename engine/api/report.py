@@ -15,6 +15,7 @@ from ..evaluation.verdict_codes import PIPE_VERDICTS
 from ..files import writing
 from ..reports import package
 from ..reports.check import formats
+from ..reports.options import ReportOptions
 from ..results.annotations import ChangeNote, VarianceNote
 from ..results.model import PipeResult
 from ..submittals.model import ColumnReading, Skipped
@@ -142,7 +143,7 @@ class Report:
         In html and pdf, `full` adds the whole trace to each sheet, and `sheets` is the most designs to work.
         """
         stream = io.BytesIO()
-        formats.write(self._run, format, stream, full=full, sheets=sheets)
+        formats.write(self._run, format, stream, ReportOptions(full, sheets))
         return stream.getvalue()
 
     def write(
@@ -151,7 +152,7 @@ class Report:
         """Save the report, by default in the format of the path's ending. The file is written whole or not at all."""
         format = format or Path(path).suffix.lower()[1:].replace("txt", "text")
         with writing(Path(path), *self._inputs) as stream:
-            formats.write(self._run, format, stream, full=full, sheets=sheets)
+            formats.write(self._run, format, stream, ReportOptions(full, sheets))
 
     def letter(self, format: str = "pdf") -> bytes:
         """The reply to the contractor, as pdf or docx."""

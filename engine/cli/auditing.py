@@ -55,7 +55,7 @@ def check(
         raise InputError(_which_specification(files, reading))
     destination = Destination(format, out, CheckPrintout.formats, *requested.paths())
     report = requested.report(show=show, claim_tolerance=None if claim_tolerance is None else claim_tolerance / 100)
-    printout = CheckPrintout(report, details, full, sheets)
+    printout = CheckPrintout(report, details, full=full, sheets=sheets)
     destination.send(printout)
     raise typer.Exit(printout.exit_status)
 

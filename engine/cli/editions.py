@@ -8,12 +8,10 @@ from typing import Annotated
 
 import typer
 
-from ..api import InputError
+from ..api import InputError, RuleError
 from ..api.printouts import ComparePrintout, DiffPrintout
 from . import options, terminal
 from .output import Destination
-
-_SUBMITTAL_ENDINGS = re.compile(r"\.(csv|tsv|txt|xls[xm]?|json|ya?ml|xml|inp|geojson|gpkg|shp|zip)", re.IGNORECASE)
 
 
 @options.reads_a_file
@@ -49,22 +47,26 @@ def diff(
     """List what differs between two specifications, with designs whose verdict flips. Formats: text, json."""
     from ..api import editions
 
-    if _is_submittal(first) or _is_submittal(second):
+    destination = Destination(format, out, DiffPrintout.formats, first, second)
+    try:
+        differences = editions.diff(first, second, units=units or "us")
+    except RuleError:
+        if not (_seems_a_submittal(first) or _seems_a_submittal(second)):
+            raise
         raise InputError(
             "diff compares two specifications. To see what changed from one submittal to the next, run:\n"
             f'  springline check "{second}" --since "{first}" --spec ID'
-        )
-    destination = Destination(format, out, DiffPrintout.formats, first, second)
-    destination.send(DiffPrintout(editions.diff(first, second, units=units or "us"), check, details))
+        ) from None
+    destination.send(DiffPrintout(differences, check, details))
 
 
-def _is_submittal(name: str) -> bool:
-    """A file of pipes, rather than a manifest."""
+def _seems_a_submittal(name: str) -> bool:
+    """Whether this is a file of pipes: any file but a rule file, or TOML that lists none."""
     path = Path(name)
     try:
         if path.suffix.lower() == ".toml":
             return bool(re.search(rb"^\s*\[+pipes?\]", path.read_bytes(), re.MULTILINE))
-        return bool(_SUBMITTAL_ENDINGS.fullmatch(path.suffix)) and not path.is_dir()
+        return path.is_file() and path.suffix.lower() != ".rules"
     except (OSError, ValueError):
         return False
 

@@ -11,20 +11,15 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..api import InputError
+from ..api import FORMATS_READ, InputError
 
 if TYPE_CHECKING:
     from ..api.report import Report
 
-File = Annotated[
-    Path, typer.Argument(metavar="FILE", help="Pipes in CSV, Excel, TOML, YAML, JSON, LandXML, SWMM or a GIS layer.")
-]
+File = Annotated[Path, typer.Argument(metavar="FILE", help=f"Pipes in {FORMATS_READ}.")]
 Files = Annotated[
     list[Path] | None,
-    typer.Argument(
-        metavar="FILE...",
-        help="Pipes in CSV, Excel, TOML, YAML, JSON, LandXML, SWMM or a GIS layer. Several are joined by pipe id.",
-    ),
+    typer.Argument(metavar="FILE...", help=f"Pipes in {FORMATS_READ}. Several are joined by pipe id."),
 ]
 AnySpec = Annotated[
     str | None, typer.Option("--spec", metavar="ID", help="A specification's id, or the path of a manifest.")

@@ -14,7 +14,7 @@ from fastapi.staticfiles import StaticFiles
 from pydantic import ValidationError
 from starlette.requests import ClientDisconnect
 
-from ..api import RuleError, SpringlineError, worded_by
+from ..api import FORMATS_READ, RuleError, SpringlineError, worded_by
 from ..api.editions import Comparison, compare
 from ..api.page_review import assembled, kept_of
 from ..api.presentation import STAGES, Upload, mapping_in, other_names, summary
@@ -113,6 +113,7 @@ def create(own: Sequence[Path] = ()) -> FastAPI:
             "first": first,
             "second": second,
             "stages": STAGES,
+            "formats": FORMATS_READ,
             "verdicts": (*summary.WORST_FIRST, "no_data"),
         }
         return HTMLResponse(pages.render("index.html", guard=guard, **context))

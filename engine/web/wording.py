@@ -31,6 +31,15 @@ _GROUND = {
 
 
 class Page(Face):
+    advice_opening = "|".join(
+        [
+            r"(?:choose|confirm|use) (?:(?!\. [A-Z]).)*?(?:under (?-i:[A-Z])|option of the springline command)",
+            f"use (?-i:{'|'.join(_CONTROLS.values())})",
+            r"fill in \w+ (?:as .+? )?for ",
+            "translate it in a mapping file",
+        ]
+    )
+
     def name(self, setting: Setting) -> str:
         if setting.keyword in _GROUND:
             return f"{_GROUND[setting.keyword]}, under Levels and ground"

@@ -11,6 +11,9 @@ from support import EXAMPLES
 from support import springline as command
 
 import springline
+from springline.cli.wording import CommandLine
+from springline.web.wording import Page
+from springline.wording import Face, Setting, without_advice, worded_by
 
 RIVETED = {"material": "steel", "diameter": "48 in", "corrugation": "2-2/3x1/2", "seam": "double_rivet"}
 HOSTILE = [
@@ -188,3 +191,30 @@ def test_a_variance_is_shown_only_at_the_stage_of_its_check(lrfd):
     assert "Dry site" not in design and "Dry site" in field
     assert "Dry site" not in field.partition("Sheet 1.")[2].partition("Sheet 2.")[0]
     assert [bool(sheet(report, name)[0]["review"]) for name in ("Design", "Field")] == [False, True]
+
+
+ADVISED = [
+    Setting("units"),
+    Setting("units", "si"),
+    Setting("confirm", "cover"),
+    Setting("supplied"),
+    Setting("supplied", key="cover"),
+    Setting("supplied", "2.5 ft", key="concrete:cover"),
+    Setting("columns"),
+    Setting("columns", "diameter (in)", key="Dia."),
+    Setting("codes"),
+    Setting("sheet"),
+    Setting("sheets", "60"),
+    Setting("structures", "FILE"),
+    Setting("open_ends", "2 ft"),
+]
+
+
+@pytest.mark.parametrize("face", [Face(), CommandLine(), Page()], ids=lambda face: type(face).__name__)
+@pytest.mark.parametrize("setting", ADVISED, ids=repr)
+def test_no_face_leaves_its_advice_in_a_letter(face, setting):
+    kept = "Use a thicker wall. Choose a bedding, or confirm it by test."
+    with worded_by(face):
+        assert without_advice(f"It is odd. Correct it, or {setting.advice}. {kept}") == f"It is odd. Correct it. {kept}"
+        assert without_advice(f"It is odd. If it is right, {setting.advice}.") == "It is odd."
+        assert without_advice(f"It is odd. {setting.sentence}") == "It is odd."

@@ -1,5 +1,6 @@
 """TOML, YAML and JSON submittals, their schema, and templates."""
 
+import datetime
 import re
 import subprocess
 import sys
@@ -13,8 +14,10 @@ from support import EXAMPLES, springline
 
 from springline.errors import InputError
 from springline.reports.template import wanted
+from springline.submittals.cells.aliases import Words
 from springline.submittals.formats import structured
 from springline.submittals.schema import submittal_schema
+from springline.submittals.table.headings import Headings
 
 
 @pytest.mark.parametrize(
@@ -142,3 +145,22 @@ def test_the_workbook_template_reads_back(tmp_path):
     assert inputs(submittal) == {"material": "steel", "shape": "round", "diameter": 48}
     assert all(reading.input for reading in submittal.readings)
     assert "exists already" in springline("template", "--spec", SPEC, "-o", path).stderr
+
+
+def test_a_pipe_that_is_spared_the_validator_would_have_passed_it():
+    """One plain pipe does not wait for jsonschema to load. Keys are tried with every kind of single value."""
+    headings = Headings(Words.of(program()), {})
+    values = ["48 in", 48, 1.5, True, None, "", datetime.date(2020, 1, 2), [1, 2], {"a": 1}]
+    spared = 0
+    for value in values:
+        for extra in ({}, {"units": "si"}, {"units": "metric"}, {"project": {"name": value}}, {"pipe": 1}):
+            for names in (
+                ["id", "description", "Dia (in)", "claimed.thrust"],
+                ["gage?!x"],
+                list(program().inputs)[:40],
+            ):
+                document = {"pipes": [dict.fromkeys(names, value)], **extra}
+                if structured._is_one_plain_pipe(document, headings):
+                    spared += 1
+                    assert structured._validate("a.toml", document, headings) == {}
+    assert spared > 20

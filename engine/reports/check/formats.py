@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, BinaryIO
 from ...errors import InputError, listing
 from ...results.annotations import Annotations
 from .. import package
+from ..options import ReportOptions
 
 if TYPE_CHECKING:
     from ...analysis.audit import Audit
@@ -21,8 +22,7 @@ def audits_and_marks(run: AnyRun) -> tuple[tuple[Audit, ...], Annotations]:
     return ((run,), Annotations()) if isinstance(run, Audit) else (run.audits, run.annotations)
 
 
-def write(audit: AnyRun, format: str, stream: BinaryIO, *, full: bool = False, sheets: int | None = None) -> None:
-    """`full` and `sheets` are for the calculation package, which is html or pdf."""
+def write(audit: AnyRun, format: str, stream: BinaryIO, options: ReportOptions) -> None:
     match format:
         case "text":
             from ..render.terminal import printable
@@ -42,7 +42,7 @@ def write(audit: AnyRun, format: str, stream: BinaryIO, *, full: bool = False, s
 
             excel_report.write(*audits_and_marks(audit), stream)
         case "html" | "pdf":
-            package.write(*audits_and_marks(audit), format, stream, full, sheets)
+            package.write(*audits_and_marks(audit), format, stream, options)
         case "geojson" | "gpkg":
             from ..network import gis_report
 

@@ -12,14 +12,13 @@ from typing import TYPE_CHECKING, BinaryIO
 from ...errors import InputError, listing
 from ...results.annotations import Annotations
 from ...wording import Setting
+from ..options import ReportOptions
 
 if TYPE_CHECKING:
     from ...analysis.audit import Audit
     from ..document.content import Publication
 
 LETTER_FORMATS = ("pdf", "docx")
-SHEETS = 50
-"""How many designs are worked unless more are asked for."""
 _MOST_PIPES_IN_A_PDF = 10_000
 
 
@@ -28,17 +27,17 @@ def write(
     annotations: Annotations,
     format: str,
     stream: BinaryIO,
-    full: bool = False,
-    sheets: int | None = None,
+    options: ReportOptions,
 ) -> None:
     """The calculation package, as pdf or html."""
     from .calculations import CalculationPackage
 
+    sheets = options.sheets
     if sheets is not None and (not isinstance(sheets, int) or sheets < 0):
         raise InputError(f"{Setting('sheets')} takes a whole number, 0 or more, not {sheets!r}.")
     if format == "pdf":
         _require_printable(audits[0], "Write HTML, Excel or CSV instead")
-    package = CalculationPackage(audits, annotations, full, SHEETS if sheets is None else sheets)
+    package = CalculationPackage(audits, annotations, options)
     _write(package.publication(), format, stream)
 
 

@@ -29,6 +29,7 @@ from ..document.content import (
     Text,
     joined,
 )
+from ..options import ReportOptions
 from ..render.terminal import counted
 from . import title_block
 from .designs import Design, ListedPipe, listed_by_design
@@ -38,6 +39,7 @@ from .reviewer import ReviewerMarks, id_width
 from .sheets import CalculationSheet
 from .title_block import fact_row
 
+_USUAL_SHEETS = 50
 _MOST_OTHER_FAILURES = 4
 _LONGEST_REPEATED = 160
 # A reader's note of the values that were filled in, which the title block lists already.
@@ -52,10 +54,11 @@ class _Stage:
 
 
 class CalculationPackage:
-    """`audits` has one for each stage, all of the same pipes. At most `most_sheets` designs a stage are worked."""
+    """`audits` has one for each stage, all of the same pipes."""
 
-    def __init__(self, audits: Sequence[Audit], annotations: Annotations, full: bool, most_sheets: int) -> None:
-        self._audits, self._audit, self._full, self._most_sheets = audits, audits[0], full, most_sheets
+    def __init__(self, audits: Sequence[Audit], annotations: Annotations, options: ReportOptions) -> None:
+        self._audits, self._audit, self._options = audits, audits[0], options
+        self._most_sheets = _USUAL_SHEETS if options.sheets is None else options.sheets
         self._ids, self._notes = list(self._audit.submittal.ids), NumberedNotes(self._audit.program)
         self._stages: list[_Stage] = []
         all_findings = [Findings(audit, annotations) for audit in audits]
@@ -64,7 +67,7 @@ class CalculationPackage:
         sheet_numbers = count(1)
         for findings in all_findings:
             self._stages.append(_Stage(findings, *listed_by_design(findings, self._notes, self._marks.marked_rows)))
-            for design in self._stages[-1].designs[:most_sheets]:
+            for design in self._stages[-1].designs[: self._most_sheets]:
                 design.sheet = next(sheet_numbers)
 
     def publication(self) -> Publication:
@@ -193,7 +196,7 @@ class CalculationPackage:
         cases = worked_cases(audit, [design.row for design in designs], [design.worked for design in designs])
         for design, case in zip(designs, cases, strict=True):
             blocks = list(CalculationSheet(stage.findings, design, case, self._notes, self._marks).blocks())
-            if self._full:
+            if self._options.full:
                 from .whole_trace import whole_trace
 
                 blocks += whole_trace(stage.findings, design.row, case)

@@ -14,7 +14,7 @@ from ...language.stages import STAGES
 from ...results.annotations import Annotations
 from ...results.model import CheckResult, PipeResult
 from ...results.plain_words import unit_text
-from ...wording import capitalised
+from ...wording import capitalised, without_advice
 from ..document.content import (
     Block,
     Heading,
@@ -35,16 +35,8 @@ from .formulas import Formulas
 from .reviewer import ReviewerMarks
 from .title_block import fact_row
 
-# Such as ", or add --units si." That is for whoever runs the check, and not for the contractor.
-_HOW_TO_SET_AN_OPTION = re.compile(
-    r"(?:[,;]? or |(?<=\. )|(?<=: ))(?:[^.]*?, )?(?:[Aa]dd --|[Pp]ass ['\w]+[=']|[Cc]hoose ).*?(\.)(?= [A-Z]|$)"
-)
 _MOST_PASSES_NAMED = 60
 _WIDEST_LIST = 35
-
-
-def _for_the_contractor(text: str) -> str:
-    return _HOW_TO_SET_AN_OPTION.sub(lambda advice: "." if advice[0][0] in ",; " else "", text).strip()
 
 
 class Letter:
@@ -88,7 +80,7 @@ class Letter:
             if pipe.verdict == "not_covered":
                 # The last reason names other specifications, which are no concern of the contractor's.
                 reasons = " ".join(pipe.reasons[:-1] or pipe.reasons)
-                self._unchecked[stage + _for_the_contractor(findings.sentence(reasons))].append(pipe.id)
+                self._unchecked[stage + without_advice(findings.sentence(reasons))].append(pipe.id)
             elif is_conditional:
                 state = f" Please state the {self._names(pipe.missing)}." if pipe.missing else ""
                 self._conditions[stage + findings.sentence(pipe.condition) + state].append(pipe.id)
@@ -114,7 +106,7 @@ class Letter:
         if pipe.verdict in ("pass", "not_covered"):
             return ""
         if pipe.verdict == "invalid":
-            return f"Corrected values. {_for_the_contractor(findings.obstacle(pipe))}"
+            return f"Corrected values. {without_advice(findings.obstacle(pipe))}"
         needs = [f"{capitalised(self._names(pipe.missing))}."] if pipe.missing else []
         if pipe.verdict == "fail":
             reasons = findings.audit.submittal.pipes.doubts_of(row)
@@ -125,7 +117,7 @@ class Letter:
                 *pipe.reasons,
                 *(text for check in pipe.checks if check.level == "shall" for text in check.reasons),
             ]
-        texts = (_for_the_contractor(findings.sentence(text)) for text in dict.fromkeys(reasons))
+        texts = (without_advice(findings.sentence(text)) for text in dict.fromkeys(reasons))
         return " ".join(filter(None, [*needs, *texts]))
 
     def _add_corrections(self, findings: Findings, failing: dict[int, PipeResult]) -> None:

@@ -45,7 +45,7 @@ const refresh = follower(
       loaded = spec;
       $("browse-error").textContent = "";
       filter();
-      const wanted = [...result.querySelectorAll("[data-clause]")].find((each) => each.dataset.clause === clause);
+      const wanted = [...result.querySelectorAll("[data-clause]")].find((heading) => heading.dataset.clause === clause);
       if (!wanted) return;
       wanted.open = true;
       wanted.scrollIntoView();

@@ -46,7 +46,7 @@ export class Columns {
   }
 
   show(readings) {
-    const headings = new Set(readings.map((each) => each.heading));
+    const headings = new Set(readings.map((reading) => reading.heading));
     for (const heading of this.#rows.keys()) if (!headings.has(heading) && !this.mapped.has(heading)) this.#drop(heading);
     for (const reading of readings) {
       const row = this.#row(reading.heading);
@@ -56,7 +56,7 @@ export class Columns {
       if (!this.mapped.has(reading.heading)) setValue(row.select, reading.input ?? "ignore");
       row.unit.hidden = !this.#hasUnit(row.select.value);
     }
-    const ignored = readings.filter((each) => !each.input).map((each) => each.heading);
+    const ignored = readings.filter((reading) => !reading.input).map((reading) => reading.heading);
     const rest = ignored.length ? `ignored: ${ignored.slice(0, 8).join(", ")}${ignored.length > 8 ? " and more" : ""}` : "none ignored";
     $("columns-summary").textContent = `${readings.length - ignored.length} read; ${rest}`;
   }

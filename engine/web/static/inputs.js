@@ -59,13 +59,26 @@ export class InputForm {
     this.set(Object.fromEntries([...this.values].map(([name, text]) => [name, text === before[name] ? after[name] : text])));
   }
 
+  /** When the menu changes, bare numbers keep the units that they were typed in. If that fails, the menu goes back. */
+  followUnits(menu, settings, complain, onChange) {
+    menu.addEventListener("change", async () => {
+      try {
+        await this.pinUnits(settings());
+        onChange(menu.value);
+      } catch (error) {
+        menu.value = settings().units;
+        complain(error);
+      }
+    });
+  }
+
   labelOf(name) {
     return this.infos.find((info) => info.name === name)?.label ?? name;
   }
 
   /** A value in words, such as "Cover 3 ft". */
   describe(name, text) {
-    const info = this.infos.find((each) => each.name === name);
+    const info = this.infos.find((declared) => declared.name === name);
     return [this.labelOf(name), text.replaceAll("_", " "), OWN_UNIT.test(text) ? "" : info?.unit].join(" ").trim();
   }
 

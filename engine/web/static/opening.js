@@ -41,8 +41,8 @@ export function watchFiles(submittal, { restart, refresh }) {
     let next = files;
     if (files.every(({ name }) => old.some((file) => file.name === name))) next = old.map((file) => namesake(file) ?? file);
     else if (old.length > 1) {
-      const each = old.map(({ name }, index) => [String(index), name, "The other files stay."]);
-      const answer = await choose("Which file does it replace?", [...each, ["all", "All of them", ""]]);
+      const oneFile = old.map(({ name }, index) => [String(index), name, "The other files stay."]);
+      const answer = await choose("Which file does it replace?", [...oneFile, ["all", "All of them", ""]]);
       if (!answer) return;
       if (answer !== "all") next = old.toSpliced(Number(answer), 1, ...files);
     }

@@ -108,15 +108,9 @@ $("keep-edits").addEventListener("click", () => {
   keepInReview(inputs.typed).catch(complain);
 });
 for (const id of ["pipe-spec", "pipe-stage"]) $(id).addEventListener("change", () => refresh());
-$("pipe-units").addEventListener("change", async ({ target }) => {
-  try {
-    await inputs.pinUnits(settings());
-    units = target.value;
-    refresh();
-  } catch (error) {
-    target.value = units;
-    complain(error);
-  }
+inputs.followUnits($("pipe-units"), settings, complain, (chosen) => {
+  units = chosen;
+  refresh();
 });
 $("pipe-clear").addEventListener("click", () => (location.hash = addressOf(settings(), {})));
 $("pipe-report").addEventListener("click", ({ target }) => {

@@ -44,7 +44,7 @@ export class PipeTable {
 
   show(rows, columns, filters) {
     this.#state = { rows, columns, filters };
-    if (!filters.some((each) => each.name === this.#filter)) this.#filter = "";
+    if (!filters.some((filter) => filter.name === this.#filter)) this.#filter = "";
     for (const row of rows) row.text = columns.map((column) => (column.text ?? column.key)(row)).join("\n").toLowerCase();
     $("filters").replaceChildren(
       ...[{ name: "", label: ["All"] }, ...filters].map(({ name, label }) => {
@@ -80,7 +80,7 @@ export class PipeTable {
   #turn(wanted) {
     const { columns, filters } = this.#state;
     const word = $("search").value.trim().toLowerCase();
-    const test = filters.find((each) => each.name === this.#filter)?.test ?? (() => true);
+    const test = filters.find((filter) => filter.name === this.#filter)?.test ?? (() => true);
     const kept = this.#sorted.filter((row) => test(row) && row.text.includes(word));
     const page = Math.max(0, Math.min(wanted, Math.ceil(kept.length / PAGE) - 1));
     const start = page * PAGE;

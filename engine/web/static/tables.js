@@ -66,15 +66,9 @@ function refresh(delay) {
 }
 
 for (const id of ["spec", ...CHOICES]) $(`table-${id}`).addEventListener("change", () => refresh());
-$("table-units").addEventListener("change", async ({ target }) => {
-  try {
-    await inputs.pinUnits(settings());
-    units = target.value;
-    refresh();
-  } catch (error) {
-    target.value = units;
-    complain(error);
-  }
+inputs.followUnits($("table-units"), settings, complain, (chosen) => {
+  units = chosen;
+  refresh();
 });
 for (const button of buttons) {
   const format = button.dataset.tableFormat;
