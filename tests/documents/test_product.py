@@ -7,6 +7,8 @@ import pytest
 from support import EXAMPLES, table_rows
 
 import springline
+from springline.analysis import browse
+from springline.compiler.sources.cache import load
 
 SHARED, PLATE = "metal-product", "aashto-m167-1998"
 PIPE = {"M 36M": "aashto-m36-1998", "M 196M": "aashto-m196-1992", "M 245M": "aashto-m245-1991"}
@@ -181,6 +183,43 @@ def test_a_standard_asks_nothing_of_another_product(document, tmp_path):
     for pipe in pipes.values():
         assert pipe.verdict == "not_covered"
         assert {check.verdict for check in pipe.checks} <= {"not_applicable"}
+
+
+@pytest.mark.parametrize("document", [*PIPE.values(), PLATE])
+def test_no_check_is_only_the_name_of_a_condition_under_another_clause(document):
+    program = load(document)
+    elsewhere = []
+    for check in (check for check in program.checks if check.level != "review"):
+        condition = program.ops[program.ops[check.holds].args[0]]
+        while condition.kind == "named":
+            named = program.definitions[condition.data]
+            is_own_text = named.at == program.definitions[check.definition].at
+            if not is_own_text and named.clause.number != check.clause.number:
+                elsewhere.append((check.id, named.name))
+            condition = program.ops[condition.args[0]]
+    assert elsewhere == []
+
+
+@pytest.mark.parametrize(
+    ("document", "clause", "limits"),
+    [
+        (PIPE["M 36M"], "7.1.1", ["corrugation_depth = 1 in"]),
+        (PIPE["M 36M"], "8.4.1", ["sheet, 1.32 mm"]),
+        (PIPE["M 36M"], "11.4", [">= 0.13 mm", "wire_zinc, 99.98%", "wire_aluminum, 99%", "wire_aluminum = 55%"]),
+        (PIPE["M 245M"], "11.4", [">= 0.13 mm", "wire_zinc, 99.98%", "wire_aluminum, 99%", "wire_aluminum = 55%"]),
+        (PLATE, "5.4", ["seam_bolt_class, 8.8", "seam_nut_class, 12"]),
+        (PLATE, "7.4.3", [">= 0.13 mm", "wire_zinc, 99.98%"]),
+    ],
+)
+def test_a_clause_shows_its_limits_under_its_own_number(document, clause, limits):
+    shown = "".join(rule.text for rule in browse.find(load(document), clause) if rule.clause.number == clause)
+    assert [limit for limit in limits if limit not in shown] == []
+
+
+def test_wire_has_a_ratio_only_when_it_is_not_pure_enough():
+    plate = {"material": "steel", "diameter": "72 in", "corrugation": "6x2", "coating_repair": "metallizing"}
+    lots = springline.load(PLATE).check([plate | {"wire_zinc": zinc} for zinc in ("99.98%", "98%")], stage="product")
+    assert [lot.check("repair_wire").ratio for lot in lots] == [None, pytest.approx(99.98 / 98)]
 
 
 # Sheet in mm, strength in kN/m: Table 5 of M 36M and M 245M, and Table 4 of M 196M.

@@ -144,6 +144,37 @@ def test_replacing_a_condition_in_the_library_changes_the_check_that_names_it(tm
     assert "joint_sleeve_width >= 24 in" in "".join(rule.text for rule in browse.find(load(manifest), "band_width"))
 
 
+def test_a_condition_that_several_checks_read_is_replaced_in_all_of_them(tmp_path):
+    rules = """
+    clause 1 "County"
+      replace let repair_thickness_conforms = repair_thickness >= 0.1 mm
+      replace let is_zinc_wire = wire_zinc >= 99%
+      replace let steel_bolts_conform = seam_bolt_class >= 4.6
+      replace let seam_suits_corrugation = yes
+      replace let semicircular_sheet_conforms = gauge <= 20
+    """
+    write_document(tmp_path / "lenient", rules, 'extends = "metal-product"')
+    manifest = tmp_path / "county.toml"
+    documents = '[[documents]]\nid = "aashto-m167-1998"\n[[documents]]\npath = "lenient"\n'
+    manifest.write_text(f'id = "county"\ntitle = "C"\nextends = "aashto-m36-1998"\n{documents}')
+    county = springline.load(manifest)
+    pipe = BAND | {"seam": "bolted", "seam_bolt_class": 4.6, "repair_thickness": "0.12 mm", "wire_zinc": "99.5%"}
+    sprayed = pipe | {"coating_repair": "metallizing"}
+    drain = {"material": "steel", "diameter": "120 mm", "gauge": 20, "semicircular_underdrain": "yes"}
+    for lot, stage, eased in [
+        (pipe, "design", {"standard_seam"}),
+        (pipe | {"coating_repair": "zinc_rich_paint"}, "product", {"repair_coating"}),
+        (sprayed, "product", {"repair_coating", "repair_wire", "seam_bolt_grade"}),
+        (
+            sprayed | {"corrugation": "6x2", "gauge": 10},
+            "product",
+            {"repair_coating", "repair_wire", "seam_bolt_grade"},
+        ),
+        (drain, "product", {"listed_product"}),
+    ]:
+        assert eased <= {check.id for check in county.check_pipe(lot, stage=stage).checks if check.verdict == "pass"}
+
+
 def test_every_released_name_and_case_of_the_product_standards_remains():
     released = tomllib.loads(Path(__file__).with_name("released-product-names.toml").read_text(encoding="utf-8"))
     assert len(released) == 5
