@@ -15,6 +15,7 @@ import pytest
 from support import ROOT
 
 import springline
+from springline.analysis.review.stored import StoredSettings
 from springline.api.specification import _Reading
 from springline.cli.auditing import check
 from springline.cli.options import FileOptions
@@ -155,12 +156,13 @@ def test_every_public_name_is_there_and_documented():
         assert name in manual
 
 
-def test_an_option_for_reading_is_offered_by_the_api_and_the_commands_alike():
+def test_an_option_for_reading_is_offered_by_the_api_the_commands_and_a_review_alike():
     keywords = set(_Reading.__annotations__)
     assert keywords <= {field.name for field in dataclasses.fields(ReadOptions)}
     # --map gives `columns` and `codes`. Only the page uploads a surface.
     of_commands = {field.name for field in dataclasses.fields(FileOptions)} - {"stage", "mapped"}
     assert of_commands == keywords - {"columns", "codes", "surface_file"}
+    assert keywords - {"surface_file"} <= {field.name for field in dataclasses.fields(StoredSettings)}
 
 
 def test_an_option_for_reports_is_offered_by_the_api_and_the_command_alike():

@@ -164,6 +164,19 @@ def test_every_measured_input_is_marked():
     assert {name for name in program.inputs if name.startswith("measured_")} <= program.marks.measurements
 
 
+def test_a_measurement_is_not_called_unread_because_its_check_failed_on_another():
+    plate = {
+        "material": "steel",
+        "diameter": "72 in",
+        "corrugation": "6x2",
+        "seam_bolt_class": 4.6,
+        "seam_nut_class": 12,
+    }
+    pipe = springline.load("aashto-m167-1998").check_pipe(plate, stage="product")
+    assert pipe.check("seam_bolt_grade").verdict == "fail"
+    assert "seam_nut_class" not in " ".join(pipe.notes)
+
+
 def test_a_measurement_that_no_check_reads_is_named_on_its_own_pipe():
     measured, plain = springline.load(LRFD).check([STEEL | {"measured_deflection": "30%"}, STEEL])
     assert measured.notes == ("No check reads the stated measured_deflection for this pipe.",)

@@ -156,9 +156,14 @@ def find(program: Program, wanted: str) -> list[Rule]:
 
 
 def _limits_of(program: Program, rules_found: list[Definition], every: list[Definition]) -> list[Definition]:
-    """What these checks need beside them to be read: the condition that one names, and the rest of its shared text."""
+    """What these checks need beside them to be read: any condition that one only names, and its shared text."""
     checks = [rule for rule in rules_found if rule.kind in CHECKS]
-    conditions = {program.ops[check.op].args[0] for check in checks}
+    conditions = set()
+    for check in checks:
+        op = program.ops[check.op]
+        while op.kind == "named":
+            conditions.add(op.args[0])
+            op = program.ops[op.args[0]]
     shared = {check.shared_as for check in checks if check.shared_as}
     check_places = {rule.at for rule in every if rule.kind in CHECKS}
 

@@ -8,11 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Unpack
 
 from ..analysis.editions.compare import Audits, PipeComparison, compare_programs
+from ..errors import InputError
 from ..evaluation.verdict_codes import PIPE_VERDICTS
 from ..language.stages import STAGES
 from ..reports.compare import EXPLAINED, chosen_rows, write
 from ..submittals.model import ReadOptions
+from ..wording import Setting
 from .report import Report
+from .running import EVERY_STAGE
 from .specification import Specification, _Reading, load
 
 if TYPE_CHECKING:
@@ -23,6 +26,8 @@ def compare(
     source: Any, specs: Sequence[str | Path | Specification], *, stage: str | None = None, **reading: Unpack[_Reading]
 ) -> Comparison:
     """Check one source, as `Specification.check` takes it, under two or more specifications."""
+    if stage == EVERY_STAGE:
+        raise InputError(f"Specifications are compared at one stage. Choose one with {Setting('stage')}.")
     listed = [specs] if isinstance(specs, str) else specs
     programs = [(spec if isinstance(spec, Specification) else load(spec))._program for spec in listed]
     options = ReadOptions(**reading, later_stages=stage is None)

@@ -58,7 +58,7 @@ class FileOptions:
         typer.Option(
             "--stage",
             metavar="STAGE",
-            help="design, product, field or all. With none: design, and any later failure.",
+            help="design, product, field or (not to solve or compare) all. With none: design, and any later failure.",
         ),
     ] = None
     confirm: Confirm = None

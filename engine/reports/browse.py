@@ -69,9 +69,10 @@ def specification(program: Program, width: int) -> Iterator[str]:
             yield from (wrapped(lead + text, width, "  ", "    ") for lead, text in about if text)
             if counts := Counter(row.status for row in document.coverage):
                 yield "  Coverage: " + ", ".join(f"{count} {status}" for status, count in counts.most_common())
+            column = max([18, *(len(row.clause) for row in document.coverage)])
             for row in sorted(document.coverage, key=lambda row: natural(row.clause)):
                 text = f"{row.title}: {row.reason}" if row.reason else row.title
-                yield wrapped(text, width, f"    {row.clause:<18} {row.status:<15}")
+                yield wrapped(text, width, f"    {row.clause:<{column}} {row.status:<15}")
 
 
 def input_lines(info: InputInfo, width: int) -> Iterator[str]:

@@ -293,3 +293,8 @@ def test_a_change_in_what_is_trusted_or_left_unchecked_is_a_difference(tmp_path,
 def test_an_added_option_is_one_difference(tmp_path):
     listed = amended(tmp_path, ("example", "option fiberglass of material\nexample")).differences
     assert [(d.kind, d.change, d.name, d.after.text) for d in listed] == [("option", "added", "material", "fiberglass")]
+
+
+def test_a_check_that_one_edition_lacks_is_printed_once():
+    text = " ".join(springline.diff("wsdot-2020", "wsdot-2026").render("text").decode().split())
+    assert "shall pipe_schedule (large_polypropylene)" in text and "where shall" not in text

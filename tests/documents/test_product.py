@@ -244,3 +244,8 @@ def test_a_lock_seam_passes_at_its_printed_strength_and_fails_just_under(standar
     ]
     report = springline.load(PIPE[standard]).check(lots, stage="product")
     assert [lot.check("lock_seam_strength").verdict for lot in report] == ["pass", "fail"] * len(printed)
+
+
+def test_a_check_that_names_its_condition_is_shown_with_it():
+    shown = " ".join(rule.text for rule in browse.find(load("aashto-m36-1998"), "standard_seam"))
+    assert "let seam_suits_corrugation" in shown

@@ -90,6 +90,13 @@ def test_layers_in_different_systems_are_not_joined_by_position():
         file(PIPES, "a.geojson", units="si", structures=upload("mh.geojson", MANHOLES.replace("26917", "26918")))
 
 
+def test_the_covers_checked_take_in_a_stated_one_beyond_the_levels():
+    source = upload("a.geojson", geojson(feature(LINE, **SIZES, cover=9), crs=26917))
+    report = springline.load("aashto-lrfd-1998").check(source, units="si", structures=upload("m.geojson", MANHOLES))
+    pipe = json.loads(report.render("geojson"))["features"][0]["properties"]
+    assert (pipe["checked_min_cover_m"], pipe["checked_max_cover_m"]) == (1.4, 9)
+
+
 def test_results_are_written_beside_the_features():
     from pyogrio import raw
 

@@ -166,3 +166,34 @@ def test_pipes_that_differ_only_in_the_size_laid_are_searched_apart():
     pipes = pipes.take(np.zeros(3, np.intp))
     pipes = replace(pipes, laid={name: sizes * [1, 1.5, 1] for name, sizes in pipes.laid.items()})
     assert distinct(pipes)[1].tolist() == [0, 1, 0]
+
+
+@pytest.mark.parametrize(
+    ("stated", "rims"),
+    [
+        ("5,,", "103.2,108"),
+        (",3,5", "103.2,104"),
+        (",1.5,5", "106,135"),
+        (",3,5", "103.2,135"),
+        ("0.8,,", "110,110"),
+        ("40,,", "105,106"),
+        (",,40", "105,106"),
+        (",0.8,", "105,106"),
+    ],
+)
+def test_a_stated_cover_that_levels_widen_fares_with_an_open_wall_as_with_each_wall_stated(stated, rims):
+    """A rim of 103.2 ft leaves 14.4 in over the crown: 12.4 in over Wall A, and under the least 12 in over B and C."""
+    headings = (
+        "id,diameter (in),cover (ft),min cover (ft),max cover (ft),US Rim (ft),DS Rim (ft),US Inv (ft),DS Inv (ft)"
+    )
+    rows = [f"{wall or 'open'},24,{stated},{rims},100,100,{wall}" for wall in ("", "A", "B", "C")]
+    schedule = upload("a.csv", "\n".join([f"{headings},wall", *rows]))
+    left_open, *walled = springline.load("aashto-lrfd-2020").check(schedule, supplied=CONCRETE | {"pipe_class": "V"})
+    by_wall = {pipe.id: pipe.verdict for pipe in walled}
+    if len(set(by_wall.values())) == 1:
+        assert left_open.verdict == by_wall["A"]
+    else:
+        passing = [wall for wall, verdict in by_wall.items() if verdict == "pass"]
+        assert (left_open.verdict, left_open.passes_if) == ("incomplete", ({"wall": passing},))
+    if (stated, rims) == ("5,,", "103.2,108"):
+        assert by_wall == {"A": "pass", "B": "fail", "C": "fail"}

@@ -254,7 +254,8 @@ class _DifferenceFinder:
             own, others = [check.holds], [other.holds for other in of_other_side]
             roots = [others, own] if side else [own, others]
             if shared := self._compare_beneath(roots, check):
-                wording = replace(wording, where=shared.unshared_definitions([ops[0] for ops in roots])[side])
+                bodies = [self._programs[number].ops[ops[0]].args[0] for number, ops in enumerate(roots)]
+                wording = replace(wording, where=shared.unshared_definitions(bodies)[side])
         difference = _only_on(side, "review" if check.level == "review" else "check", _check_name(check), wording)
         self._record(("check", side, check.definition), difference, check)
 

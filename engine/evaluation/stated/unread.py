@@ -12,7 +12,7 @@ from ...compiler.program import Array, Check, Op
 from ..branches_taken import Path, Walker, bits, mask_of
 from ..check_verdicts import CheckedPipes
 from ..kernels import greatest, least, some
-from ..verdict_codes import UNDECIDED
+from ..verdict_codes import FAILED, UNDECIDED, check_verdict
 
 
 class _ValueWalker(Walker):
@@ -20,6 +20,13 @@ class _ValueWalker(Walker):
 
     def _visit(self, index: int, op: Op, rows: int, path: Path) -> Iterator[tuple[int, int]]:
         return iter(()) if op.kind == "given" else super()._visit(index, op, rows, path)
+
+
+class _FailureWalker(_ValueWalker):
+    """A test that fails on its first part would go on to the second once that was mended."""
+
+    def _visit(self, index: int, op: Op, rows: int, path: Path) -> Iterator[tuple[int, int]]:
+        return ((arg, rows) for arg in op.args) if op.kind == "and" else super()._visit(index, op, rows, path)
 
 
 def checks_reading(checked: CheckedPipes, checks: Sequence[Check], names: Collection[str]) -> list[Check]:
@@ -34,7 +41,7 @@ def rows_reading(
 ) -> dict[str, Array]:
     """For each input, the rows in which a check, or the flag `scope`, reads its value on the branches taken.
 
-    With `once_decided`, an undecided check counts for every input that it may yet come to read. Without, for none.
+    With `once_decided`, an undecided or failed check counts for every input that it may yet come to read.
     """
     program, count = checked.program, checked.pipes.count
     checks, reading = checks_reading(checked, checks, names), dict.fromkeys(names, 0)
@@ -45,9 +52,13 @@ def rows_reading(
         roots = [] if scope is None else [(scope, everyone)]
         for check, waiting in zip(checks, undecided, strict=True):
             roots += [(check.applies, everyone & ~waiting), (check.holds, walker.where(check.applies, 1) & ~waiting)]
-        for name, rows in walker.walk(roots).read.items():
-            if name in reading:
-                reading[name] |= rows
+        paths = [walker.walk(roots)]
+        if once_decided:
+            failures = [(check.holds, bits(check_verdict(frame, check) == FAILED, count)) for check in checks]
+            paths.append(_FailureWalker(frame).walk(failures))
+        for name in names:
+            for path in paths:
+                reading[name] |= path.read.get(name, 0)
     for check, waiting in zip(checks, undecided, strict=True):
         for name in program.inputs_read([check.applies, check.holds]) if waiting and once_decided else ():
             if name in reading:

@@ -85,8 +85,10 @@ def _results(audit: AnyRun, rows: Array, count: int) -> dict[str, Array]:
     frame, unit = csv_report.results(audit), audit.program.units.shown("ft", audit.system)
     colours = frame["verdict"].replace_strict({verdict: style.colour for verdict, style in STYLES.items()})
     frame = frame.insert_column(1, colours.alias("verdict_colour"))
-    for name, values in audit.submittal.pipes.columns.items():
-        if name in ("min_cover", "max_cover"):
+    columns = audit.submittal.pipes.columns
+    for name, widen in (("min_cover", np.fmin), ("max_cover", np.fmax)):
+        if name in columns:
+            values = np.where(np.isnan(columns[name]), np.nan, widen(columns[name], columns.get("cover", np.nan)))
             covers = np.round(unit.from_base(np.broadcast_to(values, audit.count)), 3)
             frame = frame.with_columns(pl.Series(f"checked_{name}_{unit.text}", covers, nan_to_null=True))
     results: dict[str, Array] = {}

@@ -207,7 +207,7 @@ class CoverFromLevels:
         for name in COVERS:
             draft.values[name] = draft.values[name].copy() if name in draft.values else draft.unknown(name)
         stated = draft.given("cover") | draft.given("min_cover") | draft.given("max_cover")
-        self._widen(stated)
+        widened = self._widen(stated)
         has_least, has_greatest = (~np.isnan(covers) & ~stated for covers in (self.least, self.greatest))
         whole, in_part = has_least & has_greatest, has_least != has_greatest
         # Half of a range does not say what the cover at an unknown end is.
@@ -217,7 +217,7 @@ class CoverFromLevels:
             draft.unreadable[name] = draft.unreadable.get(name, np.False_) | rows
         notes = supply()
         levelled = whole | in_part
-        open_wall = levelled & np.isnan(self.walls)
+        open_wall = (levelled | widened) & np.isnan(self.walls)
         self._join_supplied(levelled, in_part, open_wall)
         if levelled.any():
             draft.laid = sizes_laid(draft.program, self._pipes, levelled)
@@ -248,8 +248,11 @@ class CoverFromLevels:
         for row in np.flatnonzero(in_part & ~completed & ~np.isnan(self.least)).tolist():
             self._notes[row].append(advice)
 
-    def _widen(self, stated: Array) -> None:
-        """A stated cover stands, but is widened to take in levels that lie beyond it whatever the wall."""
+    def _widen(self, stated: Array) -> Array:
+        """A stated cover stands, but is widened to take in levels that lie beyond it whatever the wall.
+
+        Returns the rows that were widened.
+        """
         single, low, high = (self.draft.values[name] for name in COVERS)
         rounding = self._vocabulary_value("rounding_of_levels")
         allowance = np.where(np.isnan(self.walls), self._vocabulary_value("open_wall_over_crown"), 0)
@@ -259,11 +262,21 @@ class CoverFromLevels:
         shallower = (shallowest < lowest - rounding) | (whole & np.isnan(lowest))
         deeper = (deepest - allowance > highest + rounding) | (whole & np.isnan(highest))
         widened = shallower | deeper
-        low[widened] = np.where(shallower, np.fmin(np.maximum(shallowest - allowance, 0), highest), lowest)[widened]
-        high[widened] = np.where(deeper, np.fmax(deepest, lowest), highest)[widened]
+        rows = widened & ~np.isnan(self.walls)
+        low[rows] = np.where(shallower, np.fmin(np.maximum(shallowest, 0), highest), lowest)[rows]
+        high[rows] = np.where(deeper, np.fmax(deepest, lowest), highest)[rows]
+        # An open wall comes off the two ends later, and must not come off what was stated. So the ends are the
+        # levels' own, and the single cover, which widens any range, is the stated one that they may not reach.
+        rows = widened & np.isnan(self.walls)
+        single[rows] = np.where(deeper, np.fmin(lowest, highest), highest)[rows]
+        low[rows], high[rows] = np.maximum(shallowest, 0)[rows], deepest[rows]
         for row in np.flatnonzero(widened).tolist():
             covers = " to ".join(dict.fromkeys(self.shown(cover[row]) for cover in (shallowest, deepest)))
-            self._notes[row].append(f"Its levels give {covers} of cover, so its stated cover was widened to that.")
+            to_crown = " to the inside crown" if rows[row] else ""
+            self._notes[row].append(
+                f"Its levels give {covers} of cover{to_crown}, so its stated cover was widened to include that."
+            )
+        return np.asarray(widened)
 
     def _record_notes_and_doubts(self) -> None:
         codes, texts = coded(self.draft.count, {row: " ".join(notes) for row, notes in self._notes.items()})
