@@ -143,7 +143,7 @@ def arithmetic(node):
 def test_printed_formulas_parse_back_to_their_values(name, units, tmp_path):
     report, printed = springline.load(name).check(designs(name, 24), units=units), {}
     for row in range(len(report)):
-        judgement = report._audit.judgement([row])
+        judgement = report._first_audit.judgement([row])
         for step in (
             step for tree in map(Tracer(judgement.frames[0], units).check, judgement.checks) for step in tree.in_order()
         ):

@@ -67,12 +67,14 @@ def taken_apart(file: Upload) -> dict[str, Any]:
 
 def in_plain_words(report: Report, text: str) -> str:
     """A message of the engine without its code names. Not for what a user wrote."""
-    return plain_words(report._audit.program).sentence(text)
+    return plain_words(report._first_audit.program).sentence(text)
 
 
 def _variance(report: Report, note: VarianceNote) -> str:
     worded = replace(
-        note, check=plain_words(report._audit.program).spelt(note.check), lapsed=in_plain_words(report, note.lapsed)
+        note,
+        check=plain_words(report._first_audit.program).spelt(note.check),
+        lapsed=in_plain_words(report, note.lapsed),
     )
     return f"{capitalised(sentences.variance(worded))} {in_plain_words(report, sentences.shortfall(note))}"
 

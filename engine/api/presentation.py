@@ -58,18 +58,18 @@ __all__ = [
 
 def words_of(report: Report) -> PlainWords:
     """The words that the calculation package has for the names in this report's rules."""
-    return plain_words(report._audit.program)
+    return plain_words(report._first_audit.program)
 
 
 def pipes_by_kind(report: Report) -> dict[str, int]:
     """How many pipes are of each kind, such as concrete or metal."""
-    codes, names = kinds.kinds_of(report._audit.program, report._audit.submittal.pipes)
+    codes, names = kinds.kinds_of(report._first_audit.program, report._first_audit.submittal.pipes)
     return {names[code]: count for code, count in Counter(codes.tolist()).items()}
 
 
 def fault_of_value(report: Report) -> Sequence[str]:
     """Why the one value of a report's one pipe cannot be used; nothing if it can. The pipe is not judged."""
-    audit = report._audit
+    audit = report._first_audit
     pipes = audit.submittal.pipes
     if Judgement(audit.program, pipes, audit.stage).invalid[0]:
         return report.pipe().reasons
@@ -80,7 +80,7 @@ def fault_of_value(report: Report) -> Sequence[str]:
 
 def readings_of(report: Report, row: int) -> dict[str, list[Value]]:
     """For each input that a pipe states as several readings, those readings."""
-    audit = report._audit
+    audit = report._first_audit
     pipes, listed = audit.submittal.pipes, {}
     for name, readings in pipes.readings.items():
         if readings.codes[row]:
@@ -91,7 +91,7 @@ def readings_of(report: Report, row: int) -> dict[str, list[Value]]:
 
 def narrowing_words(report: Report, row: int) -> dict[str, str]:
     """For each input that a pipe's file only narrows, a word that leaves the same options, such as "cmp"."""
-    program, pipes = report._audit.program, report._audit.submittal.pipes
+    program, pipes = report._first_audit.program, report._first_audit.submittal.pipes
     words: dict[str, str] = {}
     for name, bits in pipes.narrowed.items():
         left = set(program.inputs[name].options_in(bits[row]))
@@ -108,7 +108,7 @@ def worst_stage(report: Report, row: int) -> str | None:
 
 def solved(report: Report, input: str, most: int) -> dict[str, object]:
     """The first pipes' `solutions`, each with its sentences, and the `tally` and `remarks` on them all."""
-    audit = report._audit
+    audit = report._first_audit
     run = Run(audit.program, audit.stage, audit.system)
     worded = plain_words(audit.program).sentence
     solutions = solve(audit, input, range(min(most, audit.count)))

@@ -61,37 +61,37 @@ class CheckPrintout(Printout):
 
     def __init__(self, report: Report, details: bool, **options: Any) -> None:
         """`options` are the fields of ReportOptions."""
-        self._audit, self._details, self._options = report._run, details, ReportOptions(**options)
-        self.pipes_to_watch = len(report) if report._run is report._audit else 0
+        self._run, self._details, self._options = report._run, details, ReportOptions(**options)
+        self.pipes_to_watch = len(report) if report._run is report._first_audit else 0
 
     @property
     def exit_status(self) -> int:
-        return self._audit.exit_status
+        return self._run.exit_status
 
     def watch(self, advance: Callable[[int], object]) -> None:
         from ..analysis.audit import Audit
 
-        if isinstance(self._audit, Audit):
-            self._audit = replace(self._audit, progress=advance)
+        if isinstance(self._run, Audit):
+            self._run = replace(self._run, progress=advance)
 
     def lines(self, width: int) -> Iterable[str]:
         from ..reports.check import text_report
 
-        return text_report.lines(self._audit, width, self._details)
+        return text_report.lines(self._run, width, self._details)
 
     def write(self, format: str, stream: BinaryIO) -> None:
-        write(self._audit, format, stream, self._options)
+        write(self._run, format, stream, self._options)
 
     def beside_csv(self, width: int) -> Iterable[str]:
         from ..reports.check import text_report
 
-        heading, marks = text_report.heading(self._audit, width), text_report.review_lines(self._audit, width)
-        return [*heading, *marks, *text_report.reading(self._audit.submittal, width)]
+        heading, marks = text_report.heading(self._run, width), text_report.review_lines(self._run, width)
+        return [*heading, *marks, *text_report.reading(self._run.submittal, width)]
 
     def tally(self) -> str:
         from ..reports.check import text_report
 
-        return f"{text_report.tally_of(self._audit)}."
+        return f"{text_report.tally_of(self._run)}."
 
 
 class LetterPrintout(Printout):
@@ -116,9 +116,9 @@ class ExplainPrintout(Printout):
         from ..analysis.explain.explanation import explain
         from ..reports.check import summary
 
-        self._audit = audit = report._run
-        not_passing = audit.count - audit.counts["pass"]
-        rows = [report._row(pipe)] if pipe else summary.worst_first(audit)[: not_passing or audit.count].tolist()
+        self._run = run = report._run
+        not_passing = run.count - run.counts["pass"]
+        rows = [report._row(pipe)] if pipe else summary.worst_first(run)[: not_passing or run.count].tolist()
         named = None if check == "all" else check
         self.explanations = [
             report._with_marks(explain(report._audit_for(row, named), row, named, check == "all"), row)
@@ -129,20 +129,20 @@ class ExplainPrintout(Printout):
         from ..reports import explain
         from ..reports.check import text_report
 
-        yield from text_report.heading(self._audit, width)
-        yield from explain.lines(self.explanations, self._audit.program, width)
+        yield from text_report.heading(self._run, width)
+        yield from explain.lines(self.explanations, self._run.program, width)
 
     def write(self, format: str, stream: BinaryIO) -> None:
         from ..reports.check import json_report
 
-        json_report.write_listing(stream, json_report.head(self._audit), "explanations", self.explanations)
+        json_report.write_listing(stream, json_report.head(self._run), "explanations", self.explanations)
 
 
 class SolvePrintout(Printout):
     formats = ("text", "json", "csv")
 
     def __init__(self, report: Report, input: str) -> None:
-        self._audit, self._input, self._solutions = report._audit, input, report.solve(input)
+        self._audit, self._input, self._solutions = report._first_audit, input, report.solve(input)
 
     def lines(self, width: int) -> Iterable[str]:
         from ..reports import solve

@@ -38,20 +38,21 @@ class Report:
     `changes` are those since an earlier submittal, and `variances` those of a review, lapsed or not.
     """
 
-    def __init__(self, audit: AnyRun, source: object = None) -> None:
-        self._run = audit
-        self._audits, self._annotations = formats.audits_and_marks(audit)
-        self._audit = self._audits[0]
+    def __init__(self, run: AnyRun, source: object = None) -> None:
+        # A run is one stage's Audit, or several with a reviewer's marks. Any of them has the program and the pipes.
+        self._run = run
+        self._audits, self._annotations = formats.audits_and_marks(run)
+        self._first_audit = self._audits[0]
         self._inputs = paths_among(source)
         self.changes: tuple[ChangeNote, ...] = self._annotations.changes
         self.variances: tuple[VarianceNote, ...] = self._annotations.variances
-        self.ids: Sequence[str] = audit.submittal.ids
-        self.columns: tuple[ColumnReading, ...] = audit.submittal.readings
-        self.skipped: tuple[Skipped, ...] = audit.submittal.skipped
-        self.notes: tuple[str, ...] = audit.submittal.notes
+        self.ids: Sequence[str] = run.submittal.ids
+        self.columns: tuple[ColumnReading, ...] = run.submittal.readings
+        self.skipped: tuple[Skipped, ...] = run.submittal.skipped
+        self.notes: tuple[str, ...] = run.submittal.notes
 
     def __len__(self) -> int:
-        return self._audit.count
+        return self._first_audit.count
 
     def __iter__(self) -> Iterator[PipeResult]:
         return self._run.results()
@@ -79,7 +80,7 @@ class Report:
 
     def _row(self, pipe: str | int | None) -> int:
         if isinstance(pipe, str):
-            return self._audit.row_of(pipe)
+            return self._first_audit.row_of(pipe)
         if (pipe is None and len(self) > 1) or not 0 <= (pipe or 0) < len(self):
             raise InputError(f"Name a pipe by its id, or by its position from 0 to {len(self) - 1}.")
         return pipe or 0
@@ -110,13 +111,13 @@ class Report:
 
         if self._run.stage == EVERY_STAGE:
             raise InputError(f"An input is solved for at one stage. Choose one with {Setting('stage')}.")
-        return solve(self._audit, input)
+        return solve(self._first_audit, input)
 
     def profile(self, pipe: str | int | None = None, input: str | None = None) -> Profile | None:
         """Each binding check's ratio over a range of an input; by default the one that may be stated as a range."""
         from ..analysis.explain.sensitivity import profile
 
-        return profile(self._audit, self._row(pipe), input)
+        return profile(self._first_audit, self._row(pipe), input)
 
     def plan_svg(self) -> str:
         """The network in plan, coloured and marked by verdict. Empty if no pipe has a position."""
@@ -128,7 +129,7 @@ class Report:
         """The pipe under its ground line. Empty if its cover is not from levels."""
         from ..reports.network.profile import profile_svg
 
-        return profile_svg(self._audit, self._row(pipe))
+        return profile_svg(self._first_audit, self._row(pipe))
 
     def to_frame(self) -> pl.DataFrame:
         """One row a pipe, as in the CSV report."""

@@ -94,7 +94,7 @@ def main() -> None:
         named = [word for word in sys.argv[1:2] if word in _COMMANDS]
         if named:
             # Every command needs NumPy. From deep in the call stack, CPython can take twice as long to import it.
-            import_module("numpy")
+            import numpy  # noqa: F401
         _app_with(named or _COMMANDS)(prog_name="springline")
     except Exception as error:
         if not redirections.reader_left():

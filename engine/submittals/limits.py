@@ -1,4 +1,4 @@
-"""Limits on submittals, well above real use. docs/files.md states them."""
+"""Limits on submittals, well above real use. docs/limits.md states them."""
 
 from ..errors import InputError
 

@@ -156,7 +156,7 @@ def create(own: Sequence[Path] = ()) -> FastAPI:
 
     @app.post("/api/audit/pipe/{row}")
     def opened(row: int, form: FileForm, data: File) -> Response:
-        return JSONResponse(audit.opened(checked(form, data), row, form.lone_name, form.spec))
+        return JSONResponse(audit.as_one_pipe_form(checked(form, data), row, form.lone_name, form.spec))
 
     @app.post("/api/audit/report/{format}")
     def report(format: Literal["html", "pdf", "xlsx", "geojson", "gpkg"], form: FileForm, data: File) -> Response:
@@ -194,7 +194,7 @@ def create(own: Sequence[Path] = ()) -> FastAPI:
 
     @app.post("/api/review/open")
     def open_review(form: str, data: Annotated[bytes, Depends(guard.review_body)]) -> Response:
-        return JSONResponse(reviews.opened(Upload(forms.NamedFile.model_validate_json(form).name, data), shelf))
+        return JSONResponse(reviews.open_saved(Upload(forms.NamedFile.model_validate_json(form).name, data), shelf))
 
     @app.post("/api/review/save")
     def save_review(form: FileForm, data: File) -> Response:

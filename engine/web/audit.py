@@ -138,8 +138,8 @@ def _typed(value: Value) -> str:
     return with_unit(figure(number, _EXACT, grouped=False), value.unit) if isinstance(number, float) else str(value)
 
 
-def opened(report: Report, row: int, name: str, spec: str) -> dict[str, Any]:
-    """A pipe as the one-pipe form holds it. A cell that could not be read comes too, lest a default replace it."""
+def as_one_pipe_form(report: Report, row: int, name: str, spec: str) -> dict[str, Any]:
+    """One row's values, to fill the one-pipe form. A cell that could not be read comes too, lest a default replace it."""
     pipe = report.pipe(row)
     values = {"id": pipe.id} | narrowing_words(report, row)
     values |= {input_name: _typed(value) for input_name, value in pipe.inputs.items()}

@@ -80,7 +80,7 @@ def panel(review: Review, row: int) -> str:
     )
 
 
-def opened(file: Upload, shelf: Shelf) -> dict[str, Any]:
+def open_saved(file: Upload, shelf: Shelf) -> dict[str, Any]:
     """A saved review as the page's files and controls. Its specification is only ever looked up by id."""
     parts = taken_apart(file)
     if parts["spec"] not in shelf.titles:

@@ -253,7 +253,7 @@ def test_the_terminal_report_stays_short(lrfd):
         CSP | {"description": chance.choice(texts).format(chance.choice([18, 24, 36])), "cover": f"{n / 9 + 1:.2f} ft"}
         for n in range(300)
     ]
-    lines = "\n".join(text_report.lines(lrfd.check(pipes)._audit, 100)).splitlines()
+    lines = "\n".join(text_report.lines(lrfd.check(pipes)._first_audit, 100)).splitlines()
     assert len(lines) <= 205
     assert sum(line.startswith(("FAIL", "PASS", "INCOMPLETE")) for line in lines) > 3
 

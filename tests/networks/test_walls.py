@@ -162,7 +162,7 @@ def test_solve_and_the_remedies_name_a_doubt():
 
 def test_pipes_that_differ_only_in_the_size_laid_are_searched_apart():
     # A search blanks the size that it tries, and then only the size laid tells such pipes apart.
-    pipes = levelled(110, **CONCRETE | {"diameter": "24 in", "wall": "B"})._audit.submittal.pipes
+    pipes = levelled(110, **CONCRETE | {"diameter": "24 in", "wall": "B"})._first_audit.submittal.pipes
     pipes = pipes.take(np.zeros(3, np.intp))
     pipes = replace(pipes, laid={name: sizes * [1, 1.5, 1] for name, sizes in pipes.laid.items()})
     assert distinct(pipes)[1].tolist() == [0, 1, 0]

@@ -184,7 +184,7 @@ def in_the_rule_language(text):
     [("aashto-lrfd-1998", "si"), ("aashto-lrfd-2020", "us"), ("calgary-2008", "si"), ("nebraska-dot", "us")],
 )
 def test_the_printed_numbers_give_the_printed_result(name, units, tmp_path):
-    audit = springline.load(name).check(designs(name, 40), units=units)._audit
+    audit = springline.load(name).check(designs(name, 40), units=units)._first_audit
     formulas, printed = Formulas(plain_words(audit.program)), {}
     for case in worked_cases(audit, range(audit.count), list(audit.results())):
         worksheet = Worksheet(case.judgement, case.row, units)

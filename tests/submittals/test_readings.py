@@ -166,7 +166,7 @@ def test_lots_that_differ_only_in_their_readings_are_not_taken_for_one():
     lot = {"material": "CMP", "diameter": "48 in", "corrugation": "3/4x3/4x7-1/2", "gauge": 16}
     lots = [lot | {"measured_depth": depths} for depths in ("18; 20; 20 mm", "18; 18; 18 mm")] * 2
     report = springline.load("fdot-2000").check(lots, stage="product")
-    assert len(distinct(report._audit.submittal.pipes)[0]) == 2
+    assert len(distinct(report._first_audit.submittal.pipes)[0]) == 2
     assert [pipe.verdict for pipe in report] == ["incomplete", "fail"] * 2
 
 

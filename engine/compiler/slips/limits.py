@@ -53,8 +53,11 @@ def _name_of(program: Program, index: int) -> str:
     return str(op.data) if op.kind == "input" else ""
 
 
-def _cases(ops: Sequence[Op], root: int) -> Iterator[int]:
-    """The constants and table cells whose value the root may take on unchanged."""
+def _listed_values(ops: Sequence[Op], root: int) -> Iterator[int]:
+    """The constants and table cells that the operation `root` may give as they are.
+
+    For `when is_steel then 12 in otherwise covers(span).least`, those are `12 in` and the cell.
+    """
     waiting, seen = [root], {root}
     while waiting:
         op = ops[index := waiting.pop()]
@@ -68,7 +71,7 @@ def _cases(ops: Sequence[Op], root: int) -> Iterator[int]:
 def _twins(program: Program) -> Iterator[dict[str, float]]:
     """The names of each stock size that has two, as `1200 mm` and `48 in`, with their values. The nominal is first."""
     definition = program.definitions[program.shared[_NOMINAL_SIZE]]
-    cell = next(program.ops[index] for index in _cases(program.ops, definition.op))
+    cell = next(program.ops[index] for index in _listed_values(program.ops, definition.op))
     for row in program.tables[cell.data[0]].cells:
         names = [name.split() for name in row["ordered"].split("|")]
         if len(names) > 1:
@@ -79,7 +82,9 @@ def _between_twins(program: Program, name: str, sign: str, limit: int, at: Place
     """`diameter >= 48 in` is true of 48 in pipe, and false of the same pipe ordered as 1200 mm."""
     if name not in (_SIZE, _NOMINAL_SIZE):
         return
-    values = [program.ops[case].data[0] for case in _cases(program.ops, limit) if program.ops[case].kind == "constant"]
+    values = [
+        program.ops[case].data[0] for case in _listed_values(program.ops, limit) if program.ops[case].kind == "constant"
+    ]
     for twins in _twins(program):
         (metric, metric_size), (inch, inch_size) = twins.items()
         for value in values:
@@ -103,7 +108,7 @@ def _meets(size: float, sign: str, limit: float) -> bool:
 
 def _fractions(program: Program, root: int, written: dict[int, Place], least: float) -> Iterator[RuleWarning]:
     """Each percentage above `least` and under 1% that the user wrote, in a rule or a table, and the root may take."""
-    for index in _cases(program.ops, root):
+    for index in _listed_values(program.ops, root):
         op = program.ops[index]
         if index in written and op.type.unit == "%":
             values = program.tables[op.data[0]].values[op.data[1]].tolist() if op.kind == "cell" else [op.data[0]]

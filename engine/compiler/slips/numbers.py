@@ -54,7 +54,7 @@ def mistakes(lowering: Lowering) -> Iterator[RuleError]:
         named = ops[lowering.definitions[index].op]
         written = [node.at.text for node in old.statement.body.walk()] if old.statement.body else []
         percentages = [float(text[:-1]) for text in written if re.fullmatch(r"[0-9.]+ *%", text)]
-        cases = list(_cases(lowering, named.args[0]))
+        cases = list(_possible_results(lowering, named.args[0]))
         all_bare = all(_is_bare_constant(case) and 1 < case.data[0] < 100 for case in cases)
         if named.type.unit == "%" and all_bare and cases and percentages and max(percentages) <= 100:
             value = cases[0].data[1]
@@ -75,10 +75,10 @@ def _unscaled(lowering: Lowering, use: ScaledUse) -> Iterator[RuleWarning]:
         joint = "" if unit == "%" else " "
         read_as = f"{operations.units.parse(unit).from_base(slips[0]):.6g}{joint}{unit}"
         hint = f"Write {slips[0]:g}{joint}{unit}, or {read_as} if that is meant."
-        if any(case.kind == "cell" for case in _cases(lowering, use.operand.op)):
+        if any(case.kind == "cell" for case in _possible_results(lowering, use.operand.op)):
             hint = f"Declare the table's column with [{unit}]."
         yield RuleWarning.at(f"A bare {slips[0]:g} here is {read_as}.", at, hint=hint)
-    for case in _cases(lowering, use.operand.op):
+    for case in _possible_results(lowering, use.operand.op):
         if case.type.unit:
             continue
         if case.kind == "input" and not lowering.names.inputs[case.data].name.at.source.shipped and not use.is_in_sum:
@@ -90,7 +90,7 @@ def _unscaled(lowering: Lowering, use: ScaledUse) -> Iterator[RuleWarning]:
             yield RuleWarning.at("This percentage is 100 times too large.", at, hint=hint)
 
 
-def _cases(lowering: Lowering, root: int) -> Iterator[Op]:
+def _possible_results(lowering: Lowering, root: int) -> Iterator[Op]:
     """The operations whose value the root may take on unchanged. The search stops at one that has a unit."""
     ops, waiting, seen = lowering.operations.ops, [root], {root}
     while waiting:
@@ -124,7 +124,7 @@ def _has_factor_of_hundred(ops: list[Op], op: Op) -> bool:
 def _bare_values(lowering: Lowering, root: int) -> list[float]:
     """The numbers, written with no unit in a rule or a table, that the root may take."""
     values: list[float] = []
-    for case in _cases(lowering, root):
+    for case in _possible_results(lowering, root):
         if case.kind == "cell" and not case.type.unit:
             values += lowering.tables[case.data[0]].values[case.data[1]].tolist()
         else:
