@@ -26,7 +26,7 @@ class Printout:
     """A result that can be written in any of `formats`. The first is the default, and is given by `lines`."""
 
     formats: ClassVar[Sequence[str]] = ("text",)
-    pipes_to_watch = 0
+    progress_total = 0
 
     def lines(self, width: int) -> Iterable[str]:
         raise NotImplementedError
@@ -44,7 +44,7 @@ class Printout:
         return ""
 
     def watch(self, advance: Callable[[int], object]) -> None:
-        """Have `advance` called with a number of pipes whenever so many more of `pipes_to_watch` are written."""
+        """Have `advance` called with a number of pipes whenever so many more of `progress_total` are written."""
 
     def render(self, format: str) -> bytes:
         if format not in self.formats:
@@ -62,7 +62,7 @@ class CheckPrintout(Printout):
     def __init__(self, report: Report, details: bool, **options: Any) -> None:
         """`options` are the fields of ReportOptions."""
         self._run, self._details, self._options = report._run, details, ReportOptions(**options)
-        self.pipes_to_watch = len(report) if report._run is report._first_audit else 0
+        self.progress_total = len(report) if report._run is report._first_audit else 0
 
     @property
     def exit_status(self) -> int:

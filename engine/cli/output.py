@@ -35,7 +35,7 @@ class Destination:
 
     def send(self, printout: Printout) -> None:
         result_is_elsewhere = self._out is not None or not sys.stdout.isatty()
-        with self.stream() as stream, terminal.progress(printout.pipes_to_watch, result_is_elsewhere) as advance:
+        with self.stream() as stream, terminal.progress(printout.progress_total, result_is_elsewhere) as advance:
             printout.watch(advance)
             if self.format == "text":
                 terminal.write_lines(printout.lines(terminal.width()), stream)

@@ -26,14 +26,16 @@ rounding    a quantity and perhaps a step, and gives a multiple of the step
 
 
 class BuiltInFunction(NamedTuple):
-    """A search over a range of cover looks closely at the corners, ends and steps given here. Leave one out, and a pipe
-    that fails only there could pass.
+    """How one function is typed, computed, searched and printed.
+
+    A search over a range of cover looks closely at its corners, ends and steps. Leave one out, and a pipe that fails
+    only there could pass.
     """
 
     signature: Signature
     compute: Callable[..., Any]  # of NumPy columns; NaN in gives NaN out
-    corners: tuple[float, ...] = ()  # the arguments at which its slope jumps
-    ends: tuple[float, ...] = ()  # the arguments beyond which it has no value
+    corners: tuple[float, ...] = ()  # the values of its first argument at which its slope jumps
+    ends: tuple[float, ...] = ()  # those beyond which it has no value
     steps_at: float = 0.0  # how far past a multiple of the step a rounding jumps, as a share of the step
     printed_as: str = ""  # on a calculation sheet, if not by its name
     more_digits: int = 0  # that a sheet must show of the argument, for a reader to get the same result

@@ -139,7 +139,7 @@ def _typed(value: Value) -> str:
 
 
 def as_one_pipe_form(report: Report, row: int, name: str, spec: str) -> dict[str, Any]:
-    """One row's values, to fill the one-pipe form. A cell that could not be read comes too, lest a default replace it."""
+    """One row's values, to fill the one-pipe form. An unreadable cell comes too, lest a default replace it."""
     pipe = report.pipe(row)
     values = {"id": pipe.id} | narrowing_words(report, row)
     values |= {input_name: _typed(value) for input_name, value in pipe.inputs.items()}

@@ -85,8 +85,11 @@ class Settled:
         codes, results = self.representatives()
         return codes, ["", *map(obstacle, results)]
 
-    def worked(self) -> tuple[Array, list[str]]:
-        """For each pipe, an index into the sentences that name the possibility worked; 0 is the empty one."""
+    def possibilities_worked(self) -> tuple[Array, list[str]]:
+        """For each pipe, an index into sentences such as "Passes in all 12 possibilities; the worst is Wall C."
+
+        0 is the empty one.
+        """
         settlement, verdicts = self._settlement, self.judgement.verdicts
         codes = np.zeros(len(verdicts), np.intp)
         if not settlement.chosen:

@@ -91,7 +91,7 @@ def _unscaled(lowering: Lowering, use: ScaledUse) -> Iterator[RuleWarning]:
 
 
 def _possible_results(lowering: Lowering, root: int) -> Iterator[Op]:
-    """The operations whose value the root may take on unchanged. The search stops at one that has a unit."""
+    """The operations that `root` may give as they are, such as its cases. The search stops at one that has a unit."""
     ops, waiting, seen = lowering.operations.ops, [root], {root}
     while waiting:
         op = ops[waiting.pop()]

@@ -85,7 +85,7 @@ class _Results:
             if said := stated_notes(settled.judgement):
                 self.notes.put(rows, *joined(said))
             self.reasons.put(rows, *audit.reasons(settled))
-            self.left_open.put(rows, *settled.worked())
+            self.left_open.put(rows, *settled.possibilities_worked())
             self._add_checks(rows, settled.judgement, settled.governing)
 
     def _add_checks(self, rows: Rows, block: Judgement, governing: Array) -> None:
