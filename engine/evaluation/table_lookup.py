@@ -11,7 +11,6 @@ import numpy as np
 from ..compiler.program import TOLERANCE, Array, Table
 
 _FEW_EDGES = 80
-_FEW_CODES = 3
 _LONG = 1_000
 
 
@@ -23,7 +22,7 @@ def row(table: Table, *keys: Any) -> Any:
         if key.type.kind == "number":
             position = _position(axis, values)
         else:
-            position = _coded(axis.astype(small), values + 1 if key.type.kind == "flag" else values)
+            position = axis.astype(small).take(values + 1 if key.type.kind == "flag" else values, mode="clip")
         spot = spot * small(size) + position.astype(small, copy=False)
     return _take(table.grid_of_indices, spot)
 
@@ -31,13 +30,6 @@ def row(table: Table, *keys: Any) -> Any:
 def _take(values: Array, indices: Any) -> Any:
     """`values[indices]`, where -1 is the last. Wrapping saves NumPy's bounds check, which is a quarter of the time."""
     return values.take(indices, mode="wrap")
-
-
-def _coded(axis: Array, codes: Any) -> Any:
-    """Each code's place on an axis. For a long column, comparing with a few codes beats looking them up."""
-    if codes.size < _LONG or len(listed := np.flatnonzero(axis).tolist()) > _FEW_CODES:
-        return axis.take(codes, mode="clip")
-    return sum(((codes == code) * axis[code] for code in listed), axis.dtype.type(0))
 
 
 def _position(edges: Array, values: Any) -> Any:
