@@ -78,6 +78,17 @@ def test_a_stated_cover_stands_unless_the_levels_lie_beyond_it():
     assert "widened" in notes(submittal, 1)
 
 
+@pytest.mark.parametrize(
+    ("rim", "is_doubted"), [("about 103.2", True), ("103.2 psi", True), ("", False), ("n/a", False), ("0", False)]
+)
+def test_a_level_that_cannot_be_read_may_contradict_a_stated_cover(rim, is_doubted):
+    table = f"Size,Cover,US Rim,DS Rim,US Inv,DS Inv\n24,5,{rim},107,100,100\n24,5,107,107,100,100\n"
+    pipes = "Pipe,Size,Cover,From,To,US Invert,DS Invert\nP1,24,5,A,B,100,100\nP2,24,5,B,C,100,100\n"
+    for submittal in (file(table, units="us"), joined(pipes, f"Structure,Rim\nA,{rim}\nB,107\nC,107\n")):
+        assert (f"'{rim}'" in doubts(submittal), doubts(submittal, 1)) == (is_doubted, "")
+    assert doubts(file(table, units="us", confirm=["cover"])) == ""
+
+
 def test_a_lone_rim_is_not_guessed():
     submittal = file("Size,Rim,US Inv,DS Inv\n24,106,100,99\n", units="us")
     assert covers(submittal) == (None, None) and "which end" in " ".join(submittal.notes)

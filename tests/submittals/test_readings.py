@@ -10,7 +10,7 @@ from support import write_document
 
 import springline
 from springline.analysis.possibilities.settling import distinct
-from springline.web.audit import opened
+from springline.web.audit import as_one_pipe_form
 
 RULES = """
 input gap "Joint gap" [mm] range >= 0 mm and <= 500 mm
@@ -172,5 +172,5 @@ def test_lots_that_differ_only_in_their_readings_are_not_taken_for_one():
 
 def test_the_page_opens_a_pipe_with_all_its_readings(town):
     report = town.check([{"gap": "9 mm"}, {"gap": "12.1; 12.3; 12.0 mm"}], units="si")
-    typed = [opened(report, row, "a.csv", "town")["values"]["gap"] for row in (0, 1)]
+    typed = [as_one_pipe_form(report, row, "a.csv", "town")["values"]["gap"] for row in (0, 1)]
     assert typed == ["9 mm", "12.1 mm; 12.3 mm; 12 mm"]

@@ -90,6 +90,12 @@ class CoverFromLevels:
                 f"Doubtful levels: they put {self.shown(covers[row, end])} of cover at {levels.place(row, end)}, as"
                 f" a placeholder or another datum would. Correct them, or {Setting('confirm', 'cover').advice}."
             )
+        for (row, end), cause in levels.unread.items():
+            if self._stated[row] and from_rims[row] and np.isnan(covers[row, end]) and not self.ground.confirmed:
+                self._doubts_of_a_pass[row] = (
+                    f"A level at {levels.place(row, end)} was not read, and may contradict the stated cover:"
+                    f" {cause.rstrip('.')}. Correct it, or {Setting('confirm', 'cover').advice}."
+                )
         usable &= ~(doubtful & self._stated[:, None])
         wanted = from_rims & ~self._stated & ~np.isnan(self.heights)
         self._note_unknown_ends(~usable & wanted[:, None], covers)

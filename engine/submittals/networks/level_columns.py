@@ -24,15 +24,20 @@ from .model import ENDS, Levels
 
 # A number such as 999 is a level, and no placeholder, if another level of the table is this close to it.
 _NEIGHBOURING = 10.0
+_A_PLACEHOLDER = "is taken for a placeholder"
 
 
 @dataclass
 class LevelColumn:
-    """`lacks` says, by row, why a cell that holds something gave no level."""
+    """`lacks` says, by row, why a cell that holds something gave no level.
+
+    `unread` has those of its rows that may hold a real level, unlike a placeholder.
+    """
 
     heading: str
     metres: Array
     lacks: dict[int, str] = field(default_factory=dict)
+    unread: set[int] = field(default_factory=set)
 
 
 class LevelColumns:
@@ -71,6 +76,8 @@ class LevelColumns:
             ignore = Setting("columns", "ignore", key=column.heading).advice
             why = f"{quoted(first.heading)} and {quoted(column.heading)} disagree. To keep the first, {ignore}"
             first.lacks |= dict.fromkeys(np.flatnonzero(differ).tolist(), why)
+            first.unread |= column.unread | set(np.flatnonzero(differ).tolist())
+            first.lacks = column.lacks | first.lacks
 
     def _read(self, source: Field, plain: Array) -> LevelColumn:
         split = split_column(source.column, plain, self._decimal)
@@ -80,12 +87,14 @@ class LevelColumns:
         if not np.isnan(column.metres).all():
             column.metres = self._unit_of(source).to_base(column.metres)
         for row in np.flatnonzero(is_placeholder).tolist():
-            column.lacks[row] = f"{split.numbers[row]:g} under {quoted(source.heading)} is taken for a placeholder"
+            column.lacks[row] = f"{split.numbers[row]:g} under {quoted(source.heading)} {_A_PLACEHOLDER}"
         cells = [self._cell(source, text) for text in split.texts]
         for row, code in zip(split.rows.tolist(), split.codes.tolist(), strict=True):
             column.metres[row], why = cells[code]
             if why:
                 column.lacks[row] = why
+                if not why.endswith(_A_PLACEHOLDER):
+                    column.unread.add(row)
         return column
 
     def _placeholders(self) -> list[float]:
@@ -108,7 +117,7 @@ class LevelColumns:
         if level.unit and not fits(level.unit, self._feet):
             return np.nan, f"{cited} is not a level"
         if not level.unit and level.number in self._placeholders():
-            return np.nan, f"{cited} is taken for a placeholder"
+            return np.nan, f"{cited} {_A_PLACEHOLDER}"
         self.unit = self.unit or level.unit
         return (level.unit or self._unit_of(source)).to_base(level.number), ""
 
@@ -143,8 +152,8 @@ def pipe_levels(table: LevelColumns, levels: Levels) -> list[str]:
     elif not any(inverts) and flows[0] and flows[1]:
         # In and out are said of the pipe by some, and of its structures by others.
         higher, lower = np.maximum(flows[0].metres, flows[1].metres), np.minimum(flows[0].metres, flows[1].metres)
-        lacks = flows[0].lacks | flows[1].lacks
-        inverts = [LevelColumn("", higher, lacks), LevelColumn("", lower, lacks)]
+        lacks, unread = flows[0].lacks | flows[1].lacks, flows[0].unread | flows[1].unread
+        inverts = [LevelColumn("", higher, lacks, unread), LevelColumn("", lower, lacks, unread)]
         both = listing([quoted(flows[0].heading), quoted(flows[1].heading)])
         notes.append(f"The higher of {both} is taken as the pipe's upstream invert, and the lower as its downstream.")
     elif not any(inverts) and not any(rims):
@@ -160,4 +169,5 @@ def pipe_levels(table: LevelColumns, levels: Levels) -> list[str]:
             if column:
                 values[:, end] = column.metres
                 levels.lacks |= {(row, end): why for row, why in column.lacks.items()}
+                levels.unread |= {(row, end): column.lacks[row] for row in column.unread}
     return notes

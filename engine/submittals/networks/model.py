@@ -53,7 +53,8 @@ class Levels:
 
     `pipe` is the level given for the pipe, usually its invert. `heights_to_crown` and `walls_to_crown` say how many
     inside heights and walls lie between it and the inside crown. `walls` is a wall that is not among the inputs.
-    `places` names each end, and `lacks` says by (row, end) why it has no cover. A line is rows of x and y.
+    `places` names each end, and `lacks` says by (row, end) why it has no cover. `unread` has those causes that
+    are a level which could not be read. A line is rows of x and y.
     """
 
     pipe: Array
@@ -64,6 +65,7 @@ class Levels:
     lines: list[Array | None]
     places: dict[tuple[int, int], str] = field(default_factory=dict)
     lacks: dict[tuple[int, int], str] = field(default_factory=dict)
+    unread: dict[tuple[int, int], str] = field(default_factory=dict)
     coordinates: Coordinates = Coordinates()
     curved: set[int] = field(default_factory=set)
     walls_have_no_unit: bool = False

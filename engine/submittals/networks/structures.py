@@ -184,6 +184,8 @@ class StructureJoin:
             for row in np.flatnonzero(np.isnan(values[:, end])).tolist():
                 if why := self._lacks.get((row, end)) or column.lacks.get(int(structure[row])):
                     self.levels.lacks[row, end] = why
+                if int(structure[row]) in column.unread:
+                    self.levels.unread[row, end] = column.lacks[int(structure[row])]
         return given
 
     def _note_what_was_joined(self, rows: Array, ways: list[str], table: LevelColumns, borrowed: int) -> None:
