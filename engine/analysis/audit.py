@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from ..errors import InputError, suggestion
 from ..evaluation import quantities
 from ..evaluation.pipes import Rows
 from ..evaluation.verdict_codes import PIPE_VERDICTS
-from ..evaluation.verdicts import BLOCK, Judgement, checks_at
+from ..evaluation.verdicts import BLOCK, Judgement, block_judge, checks_at
 from ..results.messages import require_system
 from ..results.model import PipeResult
 from ..submittals.model import Submittal
@@ -91,9 +90,9 @@ class Audit:
     def blocks(self) -> Iterator[tuple[Rows, Settled]]:
         """The verdicts of every pipe, a block at a time. A block's rows need not be consecutive."""
         verdicts = np.empty(self.count, np.int8)
-        constants: tuple[dict[int, Any], ...] = ({}, {})
+        judge = block_judge(self.program, self.stage)
         for rows, block in self.submittal.pipes.blocks_of_a_kind(BLOCK):
-            settled = self._settled(Judgement(self.program, block, self.stage, settled=constants))
+            settled = self._settled(judge(block))
             verdicts[rows] = settled.judgement.verdicts
             yield rows, settled
             self.progress(block.count)

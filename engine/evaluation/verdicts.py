@@ -164,19 +164,25 @@ class Judgement(CheckedPipes):
         return np.where(self.invalid, -1, chosen)
 
 
+def block_judge(program: Program, stage: str) -> Callable[[Pipes], Judgement]:
+    """Judges the blocks of one set of pipes. What follows from constants alone is computed once for them all."""
+    settled: tuple[dict[int, Any], ...] = ({}, {})
+    return lambda block: Judgement(program, block, stage, settled=settled)
+
+
 def judgements(program: Program, pipes: Pipes, stage: str, size: int = BLOCK) -> Iterator[tuple[int, Judgement]]:
     """The pipes in blocks small enough to stay in the processor's cache, each with the index of its first row."""
-    settled: tuple[dict[int, Any], ...] = ({}, {})
-    return ((start, Judgement(program, block, stage, settled=settled)) for start, block in pipes.blocks(size))
+    judge = block_judge(program, stage)
+    return ((start, judge(block)) for start, block in pipes.blocks(size))
 
 
 def pipe_verdicts(
     program: Program, pipes: Pipes, stage: str, of_block: Callable[[Judgement], Array] = lambda block: block.verdicts
 ) -> Array:
     """Indices into PIPE_VERDICTS, and nothing else computed. Blocks may be judged side by side."""
-    settled: tuple[dict[int, Any], ...] = ({}, {})
+    judge = block_judge(program, stage)
     blocks = [block for _, block in pipes.blocks(BLOCK)]
-    verdicts = in_parallel(lambda block: of_block(Judgement(program, block, stage, settled=settled)), blocks)
+    verdicts = in_parallel(lambda block: of_block(judge(block)), blocks)
     return np.concatenate(verdicts) if verdicts else np.zeros(0, np.int8)
 
 

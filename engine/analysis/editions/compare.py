@@ -17,6 +17,7 @@ from ...errors import InputError
 from ...evaluation.pipes import Rows
 from ...evaluation.verdict_codes import FAIL, INVALID, NOT_COVERED, PASS, PIPE_VERDICTS
 from ...evaluation.verdicts import Judgement, checks_at, checks_for
+from ...results.grouping import SharedTexts
 from ...results.number_format import tidy
 from ...submittals import read
 from ...submittals.decoding import read_bytes
@@ -84,13 +85,11 @@ class _SpecificationResults:
         self._checks = audit.program.checks
         self.ranks, self.ratios = np.zeros(shape, np.int8), np.full(shape, np.nan)
         self._governing_check = np.zeros(shape, np.int32)
-        self._reason_codes, self._reasons = np.zeros(audit.count, np.intp), [""]
+        self._reasons = SharedTexts(audit.count)
         for rows, settled in audit.blocks():
             block = settled.judgement
             if with_reasons:
-                codes, texts = audit.reasons(settled)
-                self._reason_codes[rows] = np.where(codes > 0, codes + len(self._reasons) - 1, 0)
-                self._reasons += texts[1:]
+                self._reasons.put(rows, *audit.reasons(settled))
             later = {stage: _at_stage(block, stage) for stage in set(stage_of_check.values()) - {audit.stage}}
             for number, (check_id, stage) in enumerate(stage_of_check.items()):
                 # The block knows only the failures of a later stage, so its passes are looked up at that stage.
@@ -113,7 +112,7 @@ class _SpecificationResults:
 
     def reason(self, row: int) -> str:
         """Why a pipe is undecided; nothing if it is decided."""
-        return self._reasons[int(self._reason_codes[row])]
+        return self._reasons.texts[int(self._reasons.codes[row])]
 
     def standing(self, number: int, row: int) -> Standing:
         rank, ratio = int(self.ranks[number, row]), float(self.ratios[number, row])

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from ...compiler.program import TOLERANCE, UNKNOWN, Array
-from ...evaluation.branches_taken import Walker
+from ...evaluation.branches_taken import Walker, mask_of
 from ...evaluation.evaluator import Frame
 from ...evaluation.kernels import at_most
 from ...evaluation.pipes import Pipes
@@ -167,8 +167,7 @@ class _Search:
                     if left.ndim or right.ndim:
                         changes.append(_may_cross(left, right, width))
             if changes:
-                packed = np.frombuffer(rows.to_bytes((count + 7) // 8, "little"), np.uint8)
-                read = np.unpackbits(packed, count=count, bitorder="little").view(bool).reshape(-1, width)
+                read = mask_of(rows, count).reshape(-1, width)
                 yield np.logical_or.reduce(changes) & (read[:, 1:] | read[:, :-1])
 
     def _states(self, frame: Frame, index: int) -> Iterator[Any]:

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 
 from ...errors import RuleError, RuleWarning
+from ..functions import FUNCTIONS
 from ..lowering import Lowering
 from ..program import Op
 from ..typecheck import NUMBER, ScaledUse
@@ -98,7 +99,7 @@ def _possible_results(lowering: Lowering, root: int) -> Iterator[Op]:
         passed_on = {"named": op.args[:1], "apply": op.args[:1], "local": op.args, "default": op.args}.get(op.kind, ())
         if op.kind == "if":
             passed_on = op.args[1:]
-        elif op.kind == "math" and op.data in ("min", "max"):
+        elif op.kind == "math" and FUNCTIONS[op.data].signature == "extreme":
             passed_on = op.args
         if op.type.unit or not passed_on:
             if op.kind != "unknown":

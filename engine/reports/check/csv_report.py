@@ -13,6 +13,7 @@ from ...compiler.program import TOLERANCE, Array
 from ...evaluation.pipes import Rows
 from ...evaluation.verdict_codes import ADVISORY, PIPE_VERDICTS
 from ...evaluation.verdicts import Judgement
+from ...results.grouping import SharedTexts
 from ...results.stated_values import joined, stated_notes
 from ..render.spreadsheet_text import FORMULA, NUMBER, csv_cell
 from . import summary
@@ -35,6 +36,10 @@ def _text_column(codes: Array, words: Sequence[str]) -> pl.Series:
     return pl.Series([word or None for word in words], dtype=pl.String).gather(codes)
 
 
+def _shared_column(shared: SharedTexts) -> pl.Series:
+    return _text_column(shared.codes, shared.texts)
+
+
 def _rounded(ratios: Array) -> pl.Series:
     """A ratio that fails never rounds down to 1."""
     rounded = np.round(ratios, _PLACES)
@@ -49,25 +54,6 @@ def results(audit: AnyRun) -> pl.DataFrame:
     return review_report.results(audit, list(map(_of_one_stage, audit.audits)))
 
 
-class _TextColumn:
-    """A column in which many rows share each text. It is filled a block at a time."""
-
-    def __init__(self, count: int) -> None:
-        self._codes, self._texts = np.zeros(count, np.int32), [""]
-
-    def put(self, rows: Rows, codes: Array, texts: Sequence[str]) -> None:
-        """`codes` index `texts`, of which the first is empty."""
-        self._codes[rows] = np.where(codes > 0, codes + len(self._texts) - 1, 0)
-        self._texts += texts[1:]
-
-    @property
-    def is_blank(self) -> bool:
-        return len(self._texts) == 1
-
-    def series(self) -> pl.Series:
-        return _text_column(self._codes, self._texts)
-
-
 class _Results:
     """What the columns need of every pipe, gathered from the audit's blocks."""
 
@@ -77,7 +63,7 @@ class _Results:
         self.verdicts = np.zeros(count, np.int8)
         self.governing = np.zeros(count, np.int32)  # 1 + the index of the check in the Program; 0 for none
         self.governing_ratio = np.full(count, np.nan)
-        self.reasons, self.notes, self.left_open = _TextColumn(count), _TextColumn(count), _TextColumn(count)
+        self.reasons, self.notes, self.left_open = SharedTexts(count), SharedTexts(count), SharedTexts(count)
         self.ratios: dict[str, Array] = {}  # by check id
         self.unmet: dict[str, dict[str, Array]] = {"shall": {}, "should": {}}  # by level and check id, the rows
         for rows, settled in audit.blocks():
@@ -120,15 +106,15 @@ def _of_one_stage(audit: Audit) -> pl.DataFrame:
         "ratio": _rounded(results.governing_ratio),
         "failed checks": _names_column(results.unmet["shall"], count),
         "advisories": _names_column(results.unmet["should"], count),
-        "reason": results.reasons.series(),
+        "reason": _shared_column(results.reasons),
     }
     own_stage_first = sorted(program.checks, key=lambda check: check.stage != audit.stage)
     for check_id in dict.fromkeys(check.id for check in own_stage_first):
         if check_id in results.ratios:
             columns[check_id + RATIO] = _rounded(results.ratios[check_id])
     if not results.left_open.is_blank:
-        columns["left open"] = results.left_open.series()
-    columns |= _full_result_columns(audit, None if results.notes.is_blank else results.notes.series())
+        columns["left open"] = _shared_column(results.left_open)
+    columns |= _full_result_columns(audit, None if results.notes.is_blank else _shared_column(results.notes))
     if confirmed := audit.submittal.pipes.confirmed:
         columns["confirmed"] = _in_every_row(", ".join(sorted(confirmed)), count)
     if program.warnings:
